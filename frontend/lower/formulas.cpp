@@ -1,0 +1,208 @@
+#include <fmt/core.h>
+
+#include "frontend/limits.h"
+#include "frontend/lower/lowerer.h"
+#include "ir/regex.h"
+
+namespace nwp::frontend {
+namespace {
+
+// Expression::Kind lists the relations, and the text tests, in the order that the IR does.
+template <class Enum>
+Enum counted_from(Expression::Kind first, Expression::Kind kind) {
+  return static_cast<Enum>(static_cast<int>(kind) - static_cast<int>(first));
+}
+
+}  // namespace
+
+Meaning Lowerer::lower(const Expression& expression) {
+  if (!calls_.empty() && (call_failed_ || expansion_steps_ > limits::kExpansionSteps)) return {};
+  if (!calls_.empty() && ++expansion_steps_ > limits::kExpansionSteps) {
+    return fail(expression.span,
+                fmt::format("expanding the definitions takes more than {} steps", limits::kExpansionSteps));
+  }
+  Meaning meaning{.depth = ++depth_};
+  if (depth_ <= limits::kExpandedDepth) meaning = lower_by_kind(expression);
+  --depth_;
+  if (meaning.depth > limits::kExpandedDepth) {
+    return fail(expression.span,
+                fmt::format("this is more than {} levels deep once its names are expanded", limits::kExpandedDepth));
+  }
+  if (meaning.size > limits::kExpandedSize) {
+    return fail(expression.span,
+                fmt::format("this has more than {} parts once its names are expanded", limits::kExpandedSize));
+  }
+  return meaning;
+}
+
+Meaning Lowerer::lower_by_kind(const Expression& expression) {
+  using enum Expression::Kind;
+  switch (expression.kind) {
+    case Number:
+      return number(expression);
+    case String:
+      return build_.text(expression.text);
+    case True:
+    case False:
+      return build_.number(Sort::Bool, expression.kind == True ? 1 : 0);
+    case Group:
+      return lower(expression.operands[0]);
+    case Reference:
+      return reference(expression);
+    case Has:
+      return presence(expression);
+    case HasReturn:
+    case IsCall:
+    case IsEvent:
+      return node_kind(expression);
+    case Negate:
+    case BitNot:
+      return unary(expression);
+    case In:
+      return membership(expression);
+    default:
+      if (expression.kind <= BitOr) return arithmetic(expression);
+      if (expression.kind <= GreaterEqual) return comparison(expression);
+      if (expression.kind <= EndsWith) return text_test(expression);
+      return expression.kind <= Iff ? connective(expression) : selection(expression);
+  }
+}
+
+Meaning Lowerer::formula(const Expression& expression) { return as_formula(lower(expression), expression.span); }
+
+Meaning Lowerer::as_formula(const Meaning& value, Span span) {
+  if (value.failed() || value.sort == Sort::Formula) return value;
+  const bool varies = value.known == Meaning::Known::Variable;
+  if (value.sort == Sort::Bool && varies) {
+    return build_.formula({.op = Op::Compare}, {value, build_.number(Sort::Bool, 1)}, origin(span));
+  }
+  if (value.sort == Sort::Bool)
+    return build_.formula({.op = build_[value].number != 0 ? Op::True : Op::False}, {}, origin(span));
+  if (value.sort == Sort::String && !varies) {
+    return build_.formula({.op = Op::Compare}, {built_in_field(kNameSymbol, ir::Source::Own, span), value},
+                          origin(span));
+  }
+  return fail(span, fmt::format("expected a formula, found {}", described(value.sort)),
+              varies ? "Compare it with something, or test its presence with `has`." : "");
+}
+
+Meaning Lowerer::connective(const Expression& expression) {
+  std::vector<Meaning> parts;
+  parts.reserve(expression.operands.size());
+  for (const Expression& operand : expression.operands) parts.push_back(formula(operand));
+  Op op = Op::Or;
+  if (expression.kind == Kind::Not) op = Op::Not;
+  if (expression.kind == Kind::And) op = Op::And;
+  if (expression.kind == Kind::Iff) op = Op::Iff;
+  if (expression.kind == Kind::Implies)
+    parts[0] = build_.formula({.op = Op::Not}, {parts[0]}, implied(expression.span));
+  const Meaning result = build_.formula({.op = op}, parts, origin(expression.span));
+  if (expression.kind == Kind::Or && !result.failed()) check_bare_strings(expression);
+  return result;
+}
+
+void Lowerer::check_bare_strings(const Expression& disjunction) {
+  const std::vector<Expression>& operands = disjunction.operands;
+  const auto bare = std::ranges::find(operands, Kind::String, &Expression::kind);
+  if (bare == operands.end()) return;
+  const auto other = std::ranges::find_if(operands, [&](const Expression& each) { return compares_other_field(each); });
+  if (other == operands.end()) return;
+  const std::string_view string = program_.text(bare->span);
+  fail(
+      bare->span, fmt::format("a bare string tests `name`, not the field in `{}`", program_.text(other->span)),
+      fmt::format("Repeat the comparison for {0} or use `in [...]`; if the name is meant, write: name == {0}", string));
+}
+
+bool Lowerer::compares_other_field(const Expression& expression) {
+  if (!expression.is_comparison() || expression.operands.size() < 2) return false;
+  Meaning field = lower(expression.operands[0]);
+  Meaning string = lower(expression.operands[1]);
+  if (string.known == Meaning::Known::Variable) std::swap(field, string);
+  if (field.sort != Sort::String || field.known != Meaning::Known::Variable || string.known == field.known)
+    return false;
+  const SymbolId name = program_.modules[expression.span.file].name_field;
+  return build_[field].slot != ir::Slot{field_id(program_.symbols[name])};
+}
+
+Meaning Lowerer::node_kind(const Expression& expression) {
+  const Span span = expression.span;
+  Meaning result;
+  if (expression.kind == Kind::IsEvent) {
+    const auto lacks = [&](Op op) {
+      return build_.formula({.op = Op::Not}, {build_.formula({.op = op}, {}, implied(span))}, implied(span));
+    };
+    result = build_.formula({.op = Op::And}, {lacks(Op::IsCall), lacks(Op::HasReturn)}, origin(span));
+  } else {
+    result = build_.formula({.op = expression.kind == Kind::IsCall ? Op::IsCall : Op::HasReturn}, {}, origin(span));
+  }
+  result.reads_return = expression.kind == Kind::HasReturn;
+  result.node_use = span;
+  return result;
+}
+
+// A named value, such as `duration`, is present when all the fields that it reads are.
+Meaning Lowerer::presence(const Expression& expression) {
+  const Meaning value = lower(expression.operands[0]);
+  if (value.failed()) return {};
+  if (value.sort == Sort::Formula || (value.known == Meaning::Known::Constant && calls_.empty())) {
+    return fail(expression.operands[0].span,
+                fmt::format("`has` needs a field, and `{}` is {}", expression.operands[0].name.text,
+                            value.sort == Sort::Formula ? "a formula" : "a constant"));
+  }
+  const std::vector<ir::Slot>& slots = specification_.terms.slots(value.term());
+  const Origin place = slots.size() == 1 ? origin(expression.span) : implied(expression.span);
+  std::vector<Meaning> parts;
+  parts.reserve(slots.size());
+  for (const ir::Slot slot : slots) parts.push_back(build_.formula({.op = Op::Has, .slot = slot}, {}, place));
+  Meaning result = parts.size() == 1
+                       ? parts[0]
+                       : build_.formula({.op = parts.empty() ? Op::True : Op::And}, parts, origin(expression.span));
+  result.include(value);
+  return result;
+}
+
+Meaning Lowerer::comparison(const Expression& expression) {
+  Meaning left = lower(expression.operands[0]);
+  Meaning right = lower(expression.operands[1]);
+  if (!unify(left, right, expression, expression.operands[1])) return {};
+  const bool orders = expression.kind != Kind::Equal && expression.kind != Kind::NotEqual;
+  if (orders && (left.sort == Sort::String || left.sort == Sort::Bool)) return refuse_operand(expression, left.sort);
+  return build_.formula({.op = Op::Compare, .relation = counted_from<ir::Relation>(Kind::Equal, expression.kind)},
+                        {left, right}, origin(expression.span));
+}
+
+Meaning Lowerer::membership(const Expression& expression) {
+  const Meaning subject = lower(expression.operands[0]);
+  if (subject.sort == Sort::Formula) return refuse_operand(expression, subject.sort);
+  std::vector<Meaning> tests;
+  for (const Expression& member : std::span(expression.operands).subspan(1)) {
+    Meaning left = subject;
+    Meaning right = lower(member);
+    if (!right.failed() && right.known == Meaning::Known::Variable)
+      right = fail(member.span, "the list after `in` holds constants only");
+    tests.push_back(unify(left, right, expression, member)
+                        ? build_.formula({.op = Op::Compare}, {left, right}, implied(expression.span))
+                        : Meaning{});
+  }
+  Meaning result = build_.formula({.op = tests.empty() ? Op::False : Op::Or}, tests, origin(expression.span));
+  result.include(subject);
+  return result;
+}
+
+Meaning Lowerer::text_test(const Expression& expression) {
+  const Meaning subject = lower(expression.operands[0]);
+  const Meaning operand =
+      constant(expression.operands[1], Sort::String, fmt::format("the right side of `{}`", expression.text));
+  if (subject.failed() || operand.failed()) return {};
+  if (subject.sort != Sort::String) return refuse_operand(expression, subject.sort);
+  const std::string& text = build_[operand].text;
+  if (expression.kind == Kind::Matches) {
+    if (const auto problem = ir::regex_error(text))
+      return fail(expression.operands[1].span, "bad regular expression: " + *problem);
+  }
+  return build_.formula(
+      {.op = Op::TestText, .test = counted_from<ir::TextTest>(Kind::Matches, expression.kind), .text = text}, {subject},
+      origin(expression.span));
+}
+
+}  // namespace nwp::frontend

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace nwp::frontend {
+
+struct StandardModule {
+  std::string_view name;  // without `std.`
+  std::string_view text;
+};
+
+// The files of stdlib/, as they were when nwp was built, by name.
+const std::vector<StandardModule>& standard_modules();
+
+}  // namespace nwp::frontend
