@@ -26,6 +26,9 @@ add_custom_command(
 nwp_library(nwp_frontend
   dependencies.cpp
   extract.cpp
+  format/format.cpp
+  format/layout.cpp
+  format/token_writer.cpp
   imports.cpp
   input_item.cpp
   literals.cpp

@@ -62,6 +62,7 @@ void Lowerer::lower_program() {
   if (has_errors(program_.diagnostics)) return;
   check_assumptions();
   check_keys();
+  check_attributes_are_read();
 }
 
 void Lowerer::lower_definitions() {
@@ -160,6 +161,29 @@ void Lowerer::check_keys() {
         first > ir::kTimeField && other_places.declaration.file == 0 && places.declaration.file != 0;
     fail(own_is_first ? other_places.declaration : places.declaration, message);
     if (const auto use = std::max(places.use, other_places.use)) fail(*use, message);
+  }
+}
+
+// Without the option there are no attribute nodes, and a rule that forbids some would pass on every document.
+void Lowerer::check_attributes_are_read() {
+  const std::optional<ir::InputItem>& input = specification_.input;
+  const bool reads_markup = input ? input_options(input->format) == input_options("xml")
+                                  : std::ranges::count(program_.files, "std.xml", &ir::SourceFile::path) > 0;
+  if (!reads_markup || (input && !input->options.empty())) return;
+  const auto tests_attribute = [&](ir::FormulaId id) {
+    const ir::Formula& test = specification_.formulas[id];
+    if (test.op != Op::Compare && test.op != Op::TestText) return false;
+    const ir::Term& subject = specification_.terms[test.left];
+    const std::string& text = test.op == Op::Compare ? specification_.terms[test.right].text : test.text;
+    return subject.op == ir::Term::Op::Slot && subject.slot.field == ir::kNameField && text.starts_with('@');
+  };
+  for (const ir::Property& property : specification_.properties) {
+    if (std::ranges::none_of(reach(specification_, {property.formula}).formulas, tests_attribute)) continue;
+    program_.diagnostics.push_back(
+        {.severity = ir::Diagnostic::Severity::Warning,
+         .span = property.span,
+         .message = fmt::format("`{}` looks for attributes, but the input will have none", property.name),
+         .detail = fmt::format("Write `input {} with attributes`.", input ? input->format : "FORMAT")});
   }
 }
 

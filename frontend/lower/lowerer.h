@@ -32,6 +32,7 @@ class Lowerer {
   Meaning closed_formula(const Expression& body, std::string_view where);
   void check_assumptions();
   void check_keys();
+  void check_attributes_are_read();
 
   // recursion.cpp
   void lower_cycle(const Component& cycle, const Graph& uses);
