@@ -1,14 +1,28 @@
 find_package(ICU REQUIRED COMPONENTS uc)
+find_library(Z3_LIBRARY z3 REQUIRED)
+find_library(GMP_LIBRARY gmp REQUIRED)
 
 nwp_library(nwp_ir
   budget.cpp
   congruence.cpp
   formula.cpp
+  guards/algebra.cpp
+  guards/diagrams.cpp
+  guards/evaluate.cpp
+  guards/guards.cpp
+  guards/number_theory.cpp
+  guards/print.cpp
+  guards/projection.cpp
+  guards/solver.cpp
+  guards/text_theory.cpp
+  guards/theory.cpp
   interner.cpp
+  labels.cpp
+  nested_automaton.cpp
   regex.cpp
   term.cpp
   text/char_set.cpp
   text/text_automaton.cpp
   word_automaton.cpp
   USES fmt::fmt)
-target_link_libraries(nwp_ir PRIVATE ICU::uc)
+target_link_libraries(nwp_ir PRIVATE ICU::uc ${Z3_LIBRARY} ${GMP_LIBRARY})

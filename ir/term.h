@@ -66,6 +66,7 @@ struct Term {
 
   // How many of `left` and `right` are in use.
   int arity() const;
+  bool is_literal() const { return op == Op::Number || op == Op::Real || op == Op::Text; }
   friend auto operator<=>(const Term&, const Term&) = default;
 };
 

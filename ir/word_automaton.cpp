@@ -100,29 +100,4 @@ WordAutomaton minimize(const WordAutomaton& automaton, Budget& budget) {
   return result;
 }
 
-WordAutomaton reverse(const WordAutomaton& automaton, Budget& budget) {
-  Interner sets(budget);
-  Words bits((automaton.states() + 31) / 32);
-  const auto intern_where = [&](const auto& member) {
-    budget.spend(automaton.states());
-    std::ranges::fill(bits, 0);
-    for (uint32_t state = 0; state < automaton.states(); ++state) {
-      if (member(state)) bits[state / 32] |= 1U << (state % 32);
-    }
-    return sets.intern(bits);
-  };
-  intern_where([&](uint32_t state) { return automaton.accepting[state]; });
-
-  WordAutomaton result{.letters = automaton.letters};
-  for (uint32_t set = 0; set < sets.size(); ++set) {
-    const Words members = sets.copy(set);
-    const auto holds = [&](uint32_t state) { return (members[state / 32] >> (state % 32) & 1) != 0; };
-    result.accepting.push_back(holds(0));
-    for (uint32_t letter = 0; letter < result.letters; ++letter) {
-      result.table.push_back(intern_where([&](uint32_t state) { return holds(automaton.next(state, letter)); }));
-    }
-  }
-  return result;
-}
-
 }  // namespace nwp::ir

@@ -46,7 +46,4 @@ WordAutomaton determinize(const WordNfa& nfa, uint32_t letters,
 // Requires that every state is reachable.
 WordAutomaton minimize(const WordAutomaton& automaton, Budget& budget);
 
-// The automaton of the reversed words; minimal, since it is the subset construction of a reversed deterministic one.
-WordAutomaton reverse(const WordAutomaton& automaton, Budget& budget);
-
 }  // namespace nwp::ir

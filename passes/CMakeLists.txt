@@ -1,0 +1,24 @@
+nwp_library(nwp_passes
+  hedge/contexts.cpp
+  hedge/explore.cpp
+  hedge/run.cpp
+  hedge/shapes.cpp
+  hedge/to_nested.cpp
+  judge.cpp
+  logic/goal.cpp
+  logic/labelling.cpp
+  logic/pattern_automaton.cpp
+  logic/selection.cpp
+  logic/survey.cpp
+  logic/translator.cpp
+  monitor/lazy_machine.cpp
+  monitor/plan.cpp
+  monitor/tree_relations.cpp
+  nested/operations.cpp
+  nested/reach.cpp
+  nested/summarize.cpp
+  nested/trim.cpp
+  tree/operations.cpp
+  tree/to_hedge.cpp
+  tree/tree_algebra.cpp
+  USES nwp_ir)

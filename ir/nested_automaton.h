@@ -1,0 +1,62 @@
+#pragma once
+
+#include "ir/guards/algebra.h"
+
+namespace nwp::ir {
+
+enum class Move : uint8_t {
+  Event,
+  Call,
+  Return,
+  ReturnOnEmpty,
+  // These two exist only between the passes `extend` and `retract`.
+  StrayEvent,  // a return on the empty stack, read as a plain event
+  Unwind,      // a return that is added after the trace to close a pending call
+};
+
+// The guard of an event or a call reads the event's own fields. That of a return also reads those of its call, and
+// none asks for the node's kind.
+struct Transition {
+  Move move = Move::Event;
+  uint32_t from = 0;
+  uint32_t to = 0;
+  uint32_t symbol = 0;  // pushed or popped
+  Guard guard = kAlways;
+  uint32_t weight = 0;  // names an element of a monoid of the caller's; 0 is the identity
+
+  bool pops() const { return move == Move::Return || move == Move::Unwind; }
+  friend auto operator<=>(const Transition&, const Transition&) = default;
+};
+
+// A symbolic visibly pushdown automaton (D'Antoni and Alur). It accepts when some run ends in a final state, whatever
+// is on the stack.
+struct NestedAutomaton {
+  uint32_t symbols = 0;
+  Words initial;
+  std::vector<bool> final;
+  std::vector<Transition> transitions;
+
+  uint32_t states() const { return final.size(); }
+  uint32_t add_state(bool is_final);
+  // Leaves out a transition whose guard is kNever.
+  void add(const Transition& transition, Budget& budget);
+};
+
+// An automaton's transitions, by the state that they leave.
+class Outgoing {
+ public:
+  using Transitions = std::span<const Transition>;
+
+  explicit Outgoing(const NestedAutomaton& automaton);
+
+  Transitions all() const { return transitions_; }
+  Transitions from(uint32_t state) const;
+  Transitions from(uint32_t state, Move move) const;
+  Transitions popping(uint32_t state, uint32_t symbol, Move move = Move::Return) const;
+
+ private:
+  std::vector<Transition> transitions_;
+  Words starts_;
+};
+
+}  // namespace nwp::ir

@@ -1,0 +1,113 @@
+#include "passes/logic/survey.h"
+
+#include <algorithm>
+
+#include "ir/hedge_automaton.h"
+
+namespace nwp::passes {
+
+using namespace ir;
+
+namespace {
+
+class Surveyor {
+ public:
+  explicit Surveyor(const Specification& specification) : specification_(specification) {}
+
+  void visit(FormulaId id, bool enclosed) {
+    if (!seen_.emplace(id, enclosed).second) return;
+    const Formula& formula = specification_.formulas[id];
+    if (formula.op == Formula::Op::Has) note(formula.slot);
+    if (formula.op == Formula::Op::Compare || formula.op == Formula::Op::TestText) note(formula.left);
+    if (formula.op == Formula::Op::Compare) note(formula.right);
+    if (formula.op == Formula::Op::Every) (enclosed ? result.inner_everys : result.everys).push_back(id);
+    if (formula.op == Formula::Op::Recursive) visit(specification_.recursive[formula.index].body, true);
+    if (formula.op == Formula::Op::Match) visit(formula.pattern);
+    if (formula.op == Formula::Op::Automaton) {
+      for (const auto& transition : specification_.automata[formula.index].transitions) visit(transition.guard, true);
+    }
+    const bool along_stack = formula.axis == Axis::Parent || formula.axis == Axis::Ancestor;
+    result.about_order = result.about_order || formula.op == Formula::Op::Automaton ||
+                         (formula.op == Formula::Op::Match && !along_stack) ||
+                         (formula.is_selection() && formula.axis >= Axis::LaterSibling);
+    for (const FormulaId operand : formula.operands) visit(operand, enclosed || formula.is_selection());
+  }
+
+  Survey result;
+
+ private:
+  void visit(PatternId id) {
+    if (!seen_patterns_.insert(id).second) return;
+    const Pattern& pattern = specification_.formulas[id];
+    if (pattern.op == Pattern::Op::Node) visit(pattern.formula, true);
+    for (const PatternId part : pattern.parts) visit(part);
+  }
+
+  void note(TermId term) {
+    for (const Slot slot : specification_.terms.slots(term)) note(slot);
+  }
+
+  void note(Slot slot) {
+    result.fields.insert(slot.field);
+    result.uses_neighbours = result.uses_neighbours || slot.source >= Source::Parent;
+    result.about_order = result.about_order || slot.source >= Source::Previous;
+  }
+
+  const Specification& specification_;
+  std::set<std::pair<FormulaId, bool>> seen_;
+  std::set<PatternId> seen_patterns_;
+};
+
+}  // namespace
+
+Survey survey(const Specification& specification, FormulaId formula) {
+  Surveyor surveyor(specification);
+  surveyor.visit(formula, false);
+  return std::move(surveyor.result);
+}
+
+std::vector<FormulaId> conjuncts(const Formulas& formulas, FormulaId formula) {
+  const Formula& whole = formulas[formula];
+  const bool splits = whole.op == Formula::Op::And && !whole.operands.empty() && whole.operands.size() <= kMostParts;
+  return splits ? whole.operands : std::vector{formula};
+}
+
+std::vector<FormulaId> offences(const Formulas& formulas, FormulaId formula) {
+  const Formula& whole = formulas[formula];
+  if (whole.op == Formula::Op::Every && whole.axis == Axis::Node) return conjuncts(formulas, whole.operands[1]);
+  if (whole.op == Formula::Op::Count && whole.axis == Axis::Node && whole.least == 0 && whole.most == 0)
+    return {formula};
+  return {};
+}
+
+std::string excerpt(const Specification& specification, Span span) {
+  constexpr size_t kLongest = 160;
+  if (span.file >= specification.files.size()) return "";
+  const std::string_view source =
+      std::string_view(specification.files[span.file].text).substr(span.begin, span.end - span.begin);
+  std::string text;
+  bool in_string = false;
+  bool raw = false;
+  for (size_t at = 0; at < source.size(); ++at) {
+    const char next = source[at];
+    if (text.size() >= kLongest && (next & 0xc0) != 0x80) return text + "...";
+    if (!in_string && next == '#') {
+      at = std::min(source.find('\n', at), source.size()) - 1;
+    } else if (!in_string && static_cast<unsigned char>(next) <= ' ') {
+      if (!text.ends_with(' ')) text += ' ';
+    } else {
+      if (next == '"' && !in_string) raw = text.ends_with('r');
+      in_string = in_string != (next == '"');
+      text += next;
+      if (in_string && !raw && next == '\\' && at + 1 < source.size()) text += source[++at];
+    }
+  }
+  return text;
+}
+
+uint64_t line_of(const Specification& specification, Span span) {
+  if (span.file >= specification.files.size()) return 0;
+  return 1 + std::ranges::count(std::string_view(specification.files[span.file].text).substr(0, span.begin), '\n');
+}
+
+}  // namespace nwp::passes
