@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ir/trace.h"
 #include "passes/logic/translator.h"
 
 namespace nwp::passes {
