@@ -1,0 +1,157 @@
+#include "runtime/input/encoding.h"
+
+#include "runtime/input/error.h"
+#include "runtime/text/strings.h"
+#include "runtime/text/utf8.h"
+
+namespace nwp::runtime {
+namespace {
+
+using namespace std::string_view_literals;
+using Form = Encoding::Form;
+
+class Decoder final : public Source {
+ public:
+  Decoder(std::unique_ptr<Lookahead> bytes, Encoding encoding) : bytes_(std::move(bytes)), encoding_(encoding) {}
+
+  size_t read(char* into, size_t capacity) override {
+    if (given_ == text_.size()) decode_more();
+    const size_t count = text_.copy(into, capacity, given_);
+    given_ += count;
+    return count;
+  }
+
+ private:
+  static constexpr size_t kLongestCharacter = 4;
+
+  void decode_more() {
+    text_.clear();
+    given_ = 0;
+    for (size_t wanted = 1; wanted <= kLongestCharacter; ++wanted) {
+      const std::string_view input = bytes_->peek(wanted);
+      if (input.empty()) return;
+      if (const size_t used = decode(input); used > 0) {
+        bytes_->skip(used);
+        return;
+      }
+    }
+    switch (encoding_.form) {
+      case Form::Utf8:
+        fail_stream(std::string(kNotUtf8Advice));
+      case Form::Utf16:
+        fail_stream("the UTF-16 text has half a character here");
+      case Form::Utf32:
+        fail_stream("the text is not valid UTF-32");
+      case Form::Legacy:
+        fail_stream(concat("the file's encoding has no character for the byte 0x",
+                           to_hex(static_cast<uint8_t>(bytes_->peek(1)[0]), 2)));
+    }
+  }
+
+  // Decodes the whole and valid characters at the start of `input`, and returns their size there.
+  size_t decode(std::string_view input) {
+    size_t used = 0;
+    if (encoding_.form == Form::Utf8) {
+      while (used < input.size()) {
+        const size_t size = utf8_character_size(input.data() + used, input.size() - used);
+        if (size == 0) break;
+        used += size;
+      }
+      text_ = input.substr(0, used);
+      return used;
+    }
+    while (used < input.size()) {
+      const std::string_view rest = input.substr(used);
+      const size_t size = encoding_.form == Form::Legacy ? decode_legacy(rest) : decode_wide(rest);
+      if (size == 0) break;
+      used += size;
+    }
+    return used;
+  }
+
+  size_t decode_legacy(std::string_view input) {
+    const auto lead = static_cast<uint8_t>(input[0]);
+    uint32_t code = lead < 0x80 ? lead : encoding_.page->singles[lead - 0x80];
+    const bool pair = code == CodePage::kLeadByte;
+    if (pair) {
+      const unsigned trail = input.size() < 2 ? 0 : static_cast<uint8_t>(input[1]);
+      if (trail < CodePage::kFirstTrailByte) return 0;
+      code = encoding_.page
+                 ->pairs[(lead - 0x80) * (0x100 - CodePage::kFirstTrailByte) + trail - CodePage::kFirstTrailByte];
+    }
+    if (code == CodePage::kUndefined) return 0;
+    append_utf8(text_, code);
+    return pair ? 2 : 1;
+  }
+
+  size_t decode_wide(std::string_view input) {
+    size_t size = encoding_.form == Form::Utf16 ? 2 : 4;
+    if (input.size() < size) return 0;
+    uint32_t code = unit(input.substr(0, size));
+    if (size == 2 && is_high_surrogate(code) && input.size() >= 4 && is_low_surrogate(unit(input.substr(2, 2)))) {
+      code = join_surrogates(code, unit(input.substr(2, 2)));
+      size = 4;
+    }
+    if (is_surrogate(code) || code > 0x10FFFF) return 0;
+    append_utf8(text_, code);
+    return size;
+  }
+
+  uint32_t unit(std::string_view bytes) const {
+    uint32_t code = 0;
+    for (size_t index = 0; index < bytes.size(); ++index) {
+      code = code << 8 | static_cast<uint8_t>(bytes[encoding_.big_endian ? index : bytes.size() - 1 - index]);
+    }
+    return code;
+  }
+
+  std::unique_ptr<Lookahead> bytes_;
+  Encoding encoding_;
+  std::string text_;
+  size_t given_ = 0;
+};
+
+}  // namespace
+
+std::optional<Encoding> encoding_named(std::string_view name) {
+  std::string plain;
+  for (const char c : name) {
+    if (is_letter(c) || is_digit(c)) plain += to_lower(c);
+  }
+  if (is_listed(plain, " utf8 utf8sig usascii ascii ")) return Encoding{};
+  if (is_listed(plain, " utf16 utf16le utf16be unicode ucs2 ")) return Encoding{Form::Utf16, plain == "utf16be"};
+  if (is_listed(plain, " utf32 utf32le utf32be ")) return Encoding{Form::Utf32, plain == "utf32be"};
+  for (const CodePage& page : code_pages()) {
+    if (is_listed(plain, page.names)) return Encoding{.form = Form::Legacy, .page = &page};
+  }
+  return std::nullopt;
+}
+
+std::optional<Encoding> take_encoding_mark(Lookahead& bytes) {
+  static constexpr std::pair<std::string_view, Encoding> kMarks[] = {
+      {kByteOrderMark, {}},
+      {"\xFF\xFE\0\0"sv, {Form::Utf32, false}},
+      {"\0\0\xFE\xFF"sv, {Form::Utf32, true}},
+      {"\xFF\xFE"sv, {Form::Utf16, false}},
+      {"\xFE\xFF"sv, {Form::Utf16, true}},
+  };
+  for (const auto& [mark, encoding] : kMarks) {
+    if (!bytes.starts_with(mark)) continue;
+    bytes.skip(mark.size());
+    return encoding;
+  }
+  // Every format starts with an ASCII character, whose other bytes are zero in the wide encodings.
+  std::string_view head = bytes.peek(2);
+  if (head.size() < 2 || (head[0] != '\0' && head[1] != '\0')) return std::nullopt;
+  head = bytes.peek(4);
+  if (head.substr(1, 3) == "\0\0\0"sv && head[0] != '\0') return Encoding{Form::Utf32, false};
+  if (head.starts_with("\0\0\0"sv) && head.size() > 3 && head[3] != '\0') return Encoding{Form::Utf32, true};
+  if (head.starts_with("\0\0"sv)) return std::nullopt;
+  return Encoding{Form::Utf16, head[0] == '\0'};
+}
+
+std::unique_ptr<Source> decoded(std::unique_ptr<Lookahead> bytes, Encoding encoding) {
+  return std::make_unique<Decoder>(std::move(bytes), encoding);
+}
+
+}  // namespace nwp::runtime

@@ -1,0 +1,233 @@
+#include "runtime/monitor/judge.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "runtime/input/interrupt.h"
+#include "runtime/report/explanation.h"
+#include "runtime/text/escape.h"
+
+namespace nwp::runtime {
+
+// The judging of one trace at a time. The engine's callbacks only take notes; what must unwind a reader is thrown
+// after the engine has returned.
+class Judge::Trial final : private Listener {
+ public:
+  explicit Trial(Judge& judge) : judge_(judge), run_(judge.session_, *this) {}
+
+  void start(TraceOrigin origin) {
+    origin_ = std::move(origin);
+    depth_ = 0;
+    if (!judge_.options_.report_path.empty()) recorder_.emplace(judge_.program_.fields);
+    run_.start();
+    react();
+  }
+
+  void feed(EventKind kind, const Value* values, Place place) {
+    // Calls and returns follow no pattern, so this has no branch on the kind.
+    depth_ = std::max<int64_t>(depth_ + int{kind == EventKind::Call} - int{kind == EventKind::Return}, 0);
+    if (static_cast<uint64_t>(depth_) > most_depth_ || dropped_ || recorder_) [[unlikely]] {
+      if (!admit(kind, values, place)) return;
+    }
+    for (const uint32_t field : judge_.unseen_fields_) {
+      if (values[field].present != 0) [[unlikely]] {
+        std::erase_if(judge_.unseen_fields_, [values](uint32_t seen) { return values[seen].present != 0; });
+        break;
+      }
+    }
+    run_.feed(kind, values, place);
+    if (must_react_ || interrupting_signal.load(std::memory_order_relaxed) != 0) [[unlikely]] {
+      react();
+    }
+  }
+
+  // Returns whether the trial can start again.
+  bool finish() {
+    if (dropped_) return false;
+    run_.finish();
+    if (!broken_) ++judge_.summary_.ended_traces;
+    react();
+    return !dropped_;
+  }
+
+  uint64_t events() const { return run_.events(); }
+
+ private:
+  void on_verdict(const Verdict& verdict) override {
+    Summary::Property& tally = judge_.summary_.properties[verdict.property];
+    ++(verdict.holds ? tally.holds : tally.violated);
+    violated_ |= !verdict.holds;
+    must_react_ |= judge_.options_.early_exit;
+    for (Report* report : judge_.reports_) report->on_verdict(origin_, verdict, recorder_ ? &*recorder_ : nullptr);
+  }
+
+  void on_offender(uint64_t property, const Offender& offender) override {
+    ++judge_.summary_.properties[property].offenders;
+    for (Report* report : judge_.reports_) report->on_offender(origin_, property, offender);
+  }
+
+  void on_assumption_broken(uint64_t event, Place place, bool at_end) override {
+    broken_ = error_at(place, at_end       ? "the trace ends without satisfying the `assume` items"
+                              : event == 0 ? "no trace can satisfy the `assume` items"
+                                           : concat("event ", event, " breaks the `assume` items"));
+    must_react_ = true;
+  }
+
+  bool admit(EventKind kind, const Value* values, Place place) {
+    if (!dropped_ && static_cast<uint64_t>(depth_) > most_depth_) {
+      drop(error_at(place, "the calls are " + judge_.options_.read.limits.too_deep()));
+    }
+    if (dropped_) {
+      judge_.note(Note::RecordOfSpoiledTrace);
+    } else {
+      recorder_->record(kind, values);
+    }
+    return !dropped_;
+  }
+
+  void react() {
+    must_react_ = false;
+    stop_if_interrupted();
+    if (broken_) return drop(*std::exchange(broken_, std::nullopt));
+    if (!judge_.options_.early_exit) return;
+    judge_.settled_ = !violated_ && origin_.alone && judge_.last_file_ && run_.undecided() == 0;
+    if (violated_ || judge_.settled_) throw StopReading{};
+  }
+
+  void drop(const InputError& error) {
+    dropped_ = true;
+    judge_.bad_record(error);
+  }
+
+  InputError error_at(Place place, std::string cause) const {
+    const Location location = origin_.locate(place);
+    std::string where = abridged(location.detail);
+    if (!origin_.name.empty()) append(where, where.empty() ? "" : ", ", "trace ", name_text(origin_.name));
+    if (!where.empty()) append(cause, " (", where, ')');
+    return {.cause = std::move(cause), .line = location.line, .file = std::string(location.file)};
+  }
+
+  Judge& judge_;
+  Run run_;
+  int64_t depth_ = 0;
+  uint64_t most_depth_ = judge_.options_.read.limits.depth;
+  bool must_react_ = false;
+  bool dropped_ = false;
+  bool violated_ = false;
+  TraceOrigin origin_;
+  std::optional<InputError> broken_;
+  std::optional<Recorder> recorder_;
+};
+
+// Lends a trial to a reader.
+class Judge::Trace final : public TraceSink {
+ public:
+  Trace(Judge& judge, std::unique_ptr<Trial> trial) : judge_(judge), trial_(std::move(trial)) {}
+  Trace(const Trace&) = delete;
+  Trace& operator=(const Trace&) = delete;
+  ~Trace() override {
+    if (trial_) judge_.summary_.events += trial_->events();
+  }
+
+  void start(TraceOrigin origin) { trial_->start(std::move(origin)); }
+  void feed(EventKind kind, const Value* values, Place place) override { trial_->feed(kind, values, place); }
+  void finish() override {
+    constexpr size_t kMostIdle = 64;
+    if (!trial_->finish()) return;
+    judge_.summary_.events += trial_->events();
+    if (judge_.idle_.size() < kMostIdle) judge_.idle_.push_back(std::move(trial_));
+    trial_.reset();
+  }
+
+ private:
+  Judge& judge_;
+  std::unique_ptr<Trial> trial_;
+};
+
+Judge::Judge(const Program& program, const Options& options, Console& console, std::vector<Report*> reports)
+    : program_(program),
+      options_(options),
+      console_(console),
+      reports_(std::move(reports)),
+      session_(program, options.detail(), options.cache_bytes) {
+  summary_.properties.resize(program.properties.size);
+  for (uint32_t field = 0; field < program.fields.size; ++field) {
+    if (program.fields[field].used != 0) unseen_fields_.push_back(field);
+  }
+}
+
+Judge::~Judge() = default;
+
+void Judge::begin_file(std::string_view file, bool last) {
+  file_ = file;
+  last_file_ = last;
+}
+
+std::unique_ptr<TraceSink> Judge::open(TraceOrigin origin) {
+  if (idle_.empty()) idle_.push_back(std::make_unique<Trial>(*this));
+  auto trace = std::make_unique<Trace>(*this, std::move(idle_.back()));
+  idle_.pop_back();
+  ++summary_.traces;
+  trace->start(std::move(origin));
+  return trace;
+}
+
+void Judge::bad_record(const InputError& error) {
+  if (!options_.keep_going) throw error;
+  report_error(error);
+}
+
+void Judge::report_error(const InputError& error) {
+  for (Report* report : reports_) report->on_pause();
+  const std::string place = place_of_error(error, file_);
+  console_.print_error(place, error.cause);
+  if (++summary_.error_count <= Summary::kMostErrorsKept) summary_.errors.push_back({place, error.cause});
+}
+
+Summary Judge::summarize(Summary::Ending ending) {
+  Summary summary = summary_;
+  summary.ending = ending;
+  summary.unjudged_input = summary.error_count > 0 || (ending != Summary::Ending::Complete && !settled_);
+  summary.notes = describe_notes();
+  for (uint64_t property = 0; property < program_.properties.size && summary.ended_traces == summary.traces;
+       ++property) {
+    for (uint64_t filter = 0; filter < program_.properties[property].filters.size; ++filter) {
+      summary.properties[property].applied.push_back(session_.applied(property, filter));
+    }
+  }
+  add_warnings(summary);
+  return summary;
+}
+
+void Judge::add_warnings(Summary& summary) const {
+  // That something is nowhere in the input is known only if all of it was judged.
+  const bool saw_all = summary.ending == Summary::Ending::Complete && summary.error_count == 0;
+  for (const uint32_t index : unseen_fields_) {
+    const FieldInfo& field = program_.fields[index];
+    if (!saw_all || summary.events == 0) break;
+    const std::string key =
+        field.key.view() == field.name.view() ? "" : concat(" (key ", in_quotes(field.key.view()), ')');
+    summary.warnings.push_back(concat("the field `", printable(field.name.view()), '`', key,
+                                      " appears nowhere in the input; `nwp show` lists the keys that do"));
+  }
+  for (uint64_t index = 0; index < program_.properties.size; ++index) {
+    const PropertyInfo& property = program_.properties[index];
+    const Summary::Property& tally = summary.properties[index];
+    const auto warn = [&](const auto&... pieces) {
+      summary.warnings.push_back(concat(printable(property.name.view()), ": ", pieces...));
+    };
+    for (size_t filter = 0; filter < tally.applied.size(); ++filter) {
+      if (!saw_all || tally.applied[filter] > 0 || tally.violated > 0) continue;
+      warn('`', on_one_line(property.filters[filter].view(), 100), "` applied to no node, so it passed for nothing");
+    }
+    if (property.about_order != 0 && noted(Note::OverlappingSiblings) > 0) {
+      warn("it is about order, but some siblings overlap in time; they were ordered by start");
+    }
+    if (options_.all && property.has_offenders != 0 && property.can_list == 0 && tally.violated > 0) {
+      warn("its offending nodes cannot be listed, because that analysis passed the compiler's budget");
+    }
+  }
+}
+
+}  // namespace nwp::runtime

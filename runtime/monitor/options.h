@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "runtime/engine/run.h"
+#include "runtime/readers/read_options.h"
+
+namespace nwp::runtime {
+
+enum class OutputForm : uint8_t { Text, Json, Junit };
+
+// What a monitor's command line and its `input` item ask for.
+struct Options {
+  std::vector<std::string> files;
+  ReadOptions read;
+  OutputForm output = OutputForm::Text;
+  std::string report_path;
+  bool all = false;
+  bool early_exit = false;
+  bool allow_empty = false;
+  bool keep_going = false;
+  uint64_t cache_bytes = Session::kDefaultCacheBytes;
+  std::string answer;  // to --help or --version; if there is one, nothing is read
+
+  Detail detail() const;
+};
+
+// Throws UsageError.
+Options parse_options(const Program& program, int argc, char** argv);
+
+}  // namespace nwp::runtime

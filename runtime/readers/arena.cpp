@@ -1,0 +1,21 @@
+#include "runtime/readers/arena.h"
+
+#include <sys/mman.h>
+
+namespace nwp::runtime {
+
+void Arena::grow(size_t size) {
+  constexpr size_t kSmallBlock = 64 << 10;
+  constexpr size_t kHugePage = 2 << 20;
+  // On a large input, page faults would cost as much as the parsing; huge pages make them few.
+  const bool large = blocks_.size() >= kHugePage / kSmallBlock;
+  const size_t unit = large ? kHugePage : kSmallBlock;
+  size = (size + unit - 1) / unit * unit;
+  blocks_.emplace_back(large ? std::aligned_alloc(kHugePage, size) : std::malloc(size));
+  if (!blocks_.back()) throw std::bad_alloc();
+  next_ = static_cast<char*>(blocks_.back().get());
+  left_ = size;
+  if (large) madvise(next_, size, MADV_HUGEPAGE);
+}
+
+}  // namespace nwp::runtime

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdlib>
+#include <memory>
+#include <new>
+#include <vector>
+
+namespace nwp::runtime {
+
+// Memory that is handed out in order and freed all at once. Nothing in it ever moves.
+class Arena {
+ public:
+  // Aligned to eight bytes.
+  char* allocate(size_t size) {
+    size = (size + 7) & ~size_t{7};
+    if (size > left_) grow(size);
+    left_ -= size;
+    next_ += size;
+    return next_ - size;
+  }
+
+  // `extra` more bytes follow the object, whose destructor is never run.
+  template <class T>
+  T* make(const T& object, size_t extra = 0) {
+    return new (allocate(sizeof(T) + extra)) T(object);
+  }
+
+ private:
+  struct Free {
+    void operator()(void* block) const { std::free(block); }
+  };
+
+  void grow(size_t size);
+
+  std::vector<std::unique_ptr<void, Free>> blocks_;
+  char* next_ = nullptr;
+  size_t left_ = 0;
+};
+
+}  // namespace nwp::runtime

@@ -1,0 +1,170 @@
+#include <algorithm>
+#include <unordered_map>
+#include <utility>
+
+#include "runtime/json/record_parser.h"
+#include "runtime/readers/readers.h"
+#include "runtime/text/escape.h"
+
+namespace nwp::runtime {
+namespace {
+
+constexpr uint8_t kEnd = 3;  // follows the values of EventKind
+
+class EventsReader {
+ public:
+  explicit EventsReader(const Reading& reading)
+      : in_(reading),
+        spelling_(reading.options.spelling),
+        cursor_(reading.text, reading.options.limits, reading.options.window_bytes),
+        record_(reading.options.vectors),
+        kind_(record_.add_column(paths_of(spelling_.kind_key))),
+        trace_(record_.add_column(paths_of(spelling_.trace_key))),
+        values_(reading.fields.size()) {
+    for (uint32_t field = 0; field < in_.fields.size(); ++field) add_field(in_.fields[field].key.view());
+    if (in_.fields.on_lookup) record_.discover_keys([this](std::string_view path) { discover(path); });
+    for (uint8_t kind = 0; kind <= kEnd; ++kind) {
+      for (const std::string& word : spelling_.kinds[kind]) add_kind_word(word, kind);
+    }
+    for (uint8_t kind = 0; kind <= kEnd; ++kind) {
+      if (spelling_.kinds[kind].empty()) add_kind_word(EventSpelling::kWords[kind], kind);
+    }
+  }
+
+  bool read() {
+    while (cursor_.next_document()) read_record();
+    std::vector<OpenTrace*> rest;
+    rest.reserve(traces_.size());
+    for (auto& [name, trace] : traces_) rest.push_back(&trace);
+    std::sort(rest.begin(), rest.end(), [](const OpenTrace* a, const OpenTrace* b) { return a->number < b->number; });
+    for (OpenTrace* trace : rest) {
+      if (trace->sink) trace->sink->finish();
+    }
+    return had_events_;
+  }
+
+ private:
+  struct OpenTrace {
+    std::unique_ptr<TraceSink> sink;  // null after a bad record
+    uint64_t number = 0;
+  };
+  using Traces = std::unordered_map<std::string, OpenTrace, StringHash, std::equal_to<>>;
+
+  void add_field(std::string_view key) {
+    std::vector<KeyPath> paths = paths_of(key);
+    const std::vector<KeyPath> at_top = paths;
+    for (KeyPath& path : paths) path.insert(path.begin(), "fields");
+    const bool structural =
+        (key == "kind" && spelling_.kind_key == key) || (key == "trace" && spelling_.trace_key == key);
+    if (!structural) paths.insert(paths.end(), at_top.begin(), at_top.end());
+    columns_.push_back(record_.add_column(paths));
+  }
+
+  void discover(std::string_view path) const {
+    constexpr std::string_view kInFields = "fields.";
+    if (path == spelling_.kind_key || path == spelling_.trace_key) return;
+    in_.fields.on_lookup(path.substr(path.starts_with(kInFields) ? kInFields.size() : 0));
+  }
+
+  void add_kind_word(std::string_view word, uint8_t kind) {
+    if (kind_words_.insert(word) < kinds_.size()) return;
+    kinds_.push_back(kind);
+    append(known_words_, known_words_.empty() ? "" : ", ", in_quotes(word));
+  }
+
+  void read_record() {
+    const uint64_t line = cursor_.line();
+    cursor_.release();
+    uint8_t kind = 0;
+    bool parsed = false;
+    try {
+      record_.parse(cursor_);
+      parsed = true;
+      kind = kind_of_record();
+      if (kind != kEnd) convert_fields();
+      select_trace(record_[trace_]);
+    } catch (InputError& error) {
+      return refuse(error, line, parsed);
+    }
+    TraceSink* sink = current_->second.sink.get();
+    if (kind == kEnd) {
+      if (sink != nullptr) sink->finish();
+      traces_.erase(traces_.find(std::exchange(current_, nullptr)->first));
+    } else if (sink != nullptr) {
+      had_events_ = true;
+      sink->feed(static_cast<EventKind>(kind), values_.data(), line);
+    } else {
+      in_.sink.note(Note::RecordOfSpoiledTrace);
+    }
+  }
+
+  uint8_t kind_of_record() const {
+    const Scalar& word = record_[kind_];
+    const uint32_t number = word.has_text() ? kind_words_.find_padded(word.text()) : KeyMap::kMissing;
+    if (number == KeyMap::kMissing) [[unlikely]] {
+      throw InputError{concat("the record's ", in_quotes(spelling_.kind_key), " is ", describe(word),
+                              "; expected one of ", known_words_)};
+    }
+    return kinds_[number];
+  }
+
+  void convert_fields() {
+    Value* value = values_.data();
+    uint32_t field = 0;
+    for (const RecordParser::Column& column : columns_) in_.fields.convert(field++, record_[column], *value++);
+  }
+
+  void select_trace(const Scalar& key) {
+    if (!key.present() && current_ != nullptr && current_->first.empty()) [[likely]] {
+      return;
+    }
+    if (key.present() && !key.has_text()) {
+      throw InputError{concat("the record's ", in_quotes(spelling_.trace_key), " is ", describe(key),
+                              "; expected a string or a number")};
+    }
+    const std::string_view name = key.present() ? key.text() : "";
+    if (current_ != nullptr && current_->first == name) return;
+    auto found = traces_.find(name);
+    if (found == traces_.end()) {
+      found = traces_.emplace(name, OpenTrace{in_.sink.open({in_.file, std::string(name)}), opened_++}).first;
+    }
+    current_ = &*found;
+  }
+
+  void refuse(InputError& error, uint64_t line, bool parsed) {
+    if (error.ends_file) throw error;
+    if (error.line > line) {
+      error.cause = concat("the record that starts here is cut off or malformed; at line ", error.line, ", column ",
+                           error.column, ": ", error.cause);
+      error.column = 0;
+    }
+    error.line = line;
+    in_.sink.bad_record(error);
+    const Scalar& key = record_[trace_];
+    traces_[std::string(key.has_text() ? key.text() : "")].sink.reset();
+    had_events_ = true;
+    if (!parsed) cursor_.skip_to_next_record();
+  }
+
+  const Reading& in_;
+  const EventSpelling& spelling_;
+  JsonCursor cursor_;
+  RecordParser record_;
+  RecordParser::Column kind_;
+  RecordParser::Column trace_;
+  std::vector<RecordParser::Column> columns_;
+  std::vector<Value> values_;
+  KeyMap kind_words_;
+  std::vector<uint8_t> kinds_ = {0};  // by number in kind_words_
+  std::string known_words_;
+  Traces traces_;
+  Traces::value_type* current_ = nullptr;
+  uint64_t opened_ = 0;
+  bool had_events_ = false;
+};
+
+}  // namespace
+
+bool read_events(const Reading& reading) { return EventsReader(reading).read(); }
+
+}  // namespace nwp::runtime

@@ -1,0 +1,91 @@
+#include "runtime/readers/fields.h"
+
+#include <charconv>
+
+#include "runtime/input/error.h"
+#include "runtime/text/escape.h"
+#include "runtime/text/strings.h"
+
+namespace nwp::runtime {
+namespace {
+
+std::optional<uint64_t> to_bits(std::string_view text) {
+  // JSON has no hexadecimal numbers, so tracers write masks and addresses as strings.
+  if (text.starts_with("0x") || text.starts_with("0X")) {
+    uint64_t bits = 0;
+    const auto [end, problem] = std::from_chars(text.begin() + 2, text.end(), bits, 16);
+    return problem == std::errc() && end == text.end() ? std::optional(bits) : std::nullopt;
+  }
+  const std::optional<Decimal> number = parse_decimal(text);
+  if (!number || !number->exact || (number->negative && number->magnitude != 0)) return std::nullopt;
+  return number->magnitude;
+}
+
+template <class T>
+bool assign(T& out, const std::optional<T>& value) {
+  out = value.value_or(T{});
+  return value.has_value();
+}
+
+}  // namespace
+
+bool convert_text(FieldType type, const Scalar& raw, Value& out) {
+  switch (type) {
+    case FieldType::Bool:
+      out.integer = raw.is("true") ? 1 : 0;
+      return raw.is("true") || raw.is("false");
+    case FieldType::Int:
+      return assign(out.integer, to_integer(raw));
+    case FieldType::Bits:
+      return assign(out.bits, to_bits(raw.text()));
+    case FieldType::Float:
+      return assign(out.real, parse_double(raw.text()));
+    case FieldType::String:
+      out.text = raw.data;
+      out.size = raw.size;
+      return true;
+  }
+  return false;
+}
+
+Fields::Fields(Array<FieldInfo> infos) : infos_(infos), by_key_(infos.size + 1) {
+  for (uint32_t field = 0; field < size(); ++field) by_key_[keys_.insert(infos[field].key.view())].push_back(field);
+}
+
+bool Fields::try_convert(uint32_t field, const Scalar& raw, Value& out) const {
+  out.present = raw.has_text() && convert_text(infos_[field].type, raw, out) ? 1 : 0;
+  return out.present != 0 || !raw.present();
+}
+
+void Fields::convert_otherwise(uint32_t field, const Scalar& raw, Value& out) const {
+  const FieldInfo& info = infos_[field];
+  if (try_convert(field, raw, out) || info.used == 0) return;
+  const std::string key = info.key.view() == info.name.view() ? "" : concat(" (key ", in_quotes(info.key.view()), ")");
+  const bool lossy = info.type != FieldType::Bool && raw.has_text() && is_json_number(raw.text());
+  throw InputError{concat("the field `", printable(info.name.view()), "`", key, " has the type ", type_name(info.type),
+                          ", but its value is ", describe(raw), lossy ? ", which that type cannot hold exactly" : "")};
+}
+
+std::string_view type_name(FieldType type) {
+  constexpr std::string_view kNames[] = {"bool", "int", "bits", "float", "string"};
+  return kNames[static_cast<size_t>(type)];
+}
+
+std::string describe(const Scalar& value) {
+  switch (value.type) {
+    case Scalar::Type::Absent:
+      return "missing";
+    case Scalar::Type::Object:
+      return "an object";
+    case Scalar::Type::Array:
+      return "an array";
+    case Scalar::Type::BrokenString:
+      return concat('"', abridged(value.text()), "\", which has half a surrogate pair");
+    case Scalar::Type::String:
+      return in_quotes(value.text());
+    default:
+      return abridged(value.text());
+  }
+}
+
+}  // namespace nwp::runtime

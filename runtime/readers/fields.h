@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "runtime/engine/program.h"
+#include "runtime/json/key_map.h"
+#include "runtime/json/number.h"
+#include "runtime/json/scalar.h"
+
+namespace nwp::runtime {
+
+// The fields that a monitor wants, and the conversion of input values to their types.
+class Fields {
+ public:
+  // The fields that share a key: none, one, or the `name` of the reports beside another.
+  using Indices = std::span<const uint32_t>;
+
+  explicit Fields(Array<FieldInfo> infos);
+
+  Array<FieldInfo> infos() const { return infos_; }
+  uint32_t size() const { return infos_.size; }
+  const FieldInfo& operator[](uint32_t field) const { return infos_[field]; }
+
+  Indices with_key(std::string_view key) const {
+    if (on_lookup) on_lookup(key);
+    return by_key_[keys_.find(key)];
+  }
+
+  // Sets `out`, whose text stays that of `raw`. Throws InputError, with no place, if that would lose something.
+  void convert(uint32_t field, const Scalar& raw, Value& out) const {
+    const FieldType type = infos_[field].type;
+    if (raw.type == Scalar::Type::String && type == FieldType::String) {
+      out.text = raw.data;
+      out.size = raw.size;
+      out.present = 1;
+    } else if (raw.type == Scalar::Type::Integer && type == FieldType::Int && raw.size <= 18 && raw.data[0] != '-') {
+      out.bits = value_of_digits(raw.data, raw.size);
+      out.present = 1;
+    } else if (!raw.present()) {
+      out.present = 0;
+    } else {
+      convert_otherwise(field, raw, out);
+    }
+  }
+  void convert(Indices fields, const Scalar& raw, Value* values) const {
+    for (const uint32_t field : fields) convert(field, raw, values[field]);
+  }
+  // The same for a number that a reader worked out. `digits` holds its text if a field is a string.
+  void convert(Indices fields, int64_t number, std::string& digits, Value* values) const {
+    for (const uint32_t field : fields) {
+      if (infos_[field].type == FieldType::Int) {
+        values[field].integer = number;
+        values[field].present = 1;
+      } else {
+        digits = std::to_string(number);
+        convert(field, Scalar::of(digits), values[field]);
+      }
+    }
+  }
+  // Returns false where `convert` throws.
+  bool try_convert(uint32_t field, const Scalar& raw, Value& out) const;
+
+  // Sees each key that is looked up, which is how the keys of an input are discovered.
+  std::function<void(std::string_view)> on_lookup;
+
+ private:
+  void convert_otherwise(uint32_t field, const Scalar& raw, Value& out) const;
+
+  Array<FieldInfo> infos_;
+  KeyMap keys_;
+  std::vector<std::vector<uint32_t>> by_key_;
+};
+
+// Sets all of `out` but `present`. `raw` must have text. Returns false if that would lose something.
+bool convert_text(FieldType type, const Scalar& raw, Value& out);
+
+std::string_view type_name(FieldType type);
+
+// A value for a message: a string in quotes, a number as written, or "an object".
+std::string describe(const Scalar& value);
+
+inline void clear(std::vector<Value>& values) {
+  for (Value& value : values) value.present = 0;
+}
+
+}  // namespace nwp::runtime

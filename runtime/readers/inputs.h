@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "runtime/readers/readers.h"
+
+namespace nwp::runtime {
+
+class SpanStore;
+
+// Reads files of any format into a sink. This is the one place that unpacks, decodes and recognizes them.
+class Inputs {
+ public:
+  struct Outcome {
+    std::optional<Format> format;
+    bool had_events = false;
+  };
+
+  Inputs(const Fields& fields, const ReadOptions& options, Sink& sink);
+  ~Inputs();
+
+  // `file` must outlive this object. Throws InputError.
+  Outcome read(std::unique_ptr<Source> bytes, std::string_view file);
+  // Feeds the traces of spans, which any file could add to until now.
+  void finish();
+  bool holds_spans() const { return spans_ != nullptr; }
+
+ private:
+  bool read_as(Format format, const Reading& reading);
+
+  const Fields& fields_;
+  const ReadOptions& options_;
+  Sink& sink_;
+  std::unique_ptr<SpanStore> spans_;
+};
+
+}  // namespace nwp::runtime

@@ -1,0 +1,133 @@
+#include "runtime/readers/markup/html_tree.h"
+
+#include <csetjmp>
+#include <csignal>
+#include <cstdlib>
+#include <unordered_map>
+#include <utility>
+
+#include "runtime/input/error.h"
+#include "runtime/input/interrupt.h"
+#include "runtime/readers/markup/tokenizer.h"
+
+namespace nwp::runtime {
+namespace {
+
+constexpr size_t kFreeHeapBytes = size_t{256} << 20;
+constexpr size_t kHeapBytesPerByte = 200;
+
+thread_local sigjmp_buf escape_from_gumbo;
+
+// Estimates the tree builder's work before it starts: it searches the open elements at each tag, and compares each
+// attribute with those before it.
+class WorkEstimate final : public HtmlTokenizer::Handler {
+ public:
+  explicit WorkEstimate(const Limits& limits) : limits_(limits) {}
+
+ private:
+  // Browsers stop nesting at this depth, so up to it the work counts as linear.
+  static constexpr uint64_t kFreeStepsPerTag = 512;
+
+  void on_text(std::string_view /*piece*/, uint64_t /*line*/) override {}
+
+  void on_tag(const HtmlTag& tag) override {
+    const uint64_t attributes = tag.attributes.size() + tag.repeated_attributes;
+    steps_ += std::max(open_.size() + attributes * tag.attributes.size() / 2, kFreeStepsPerTag) - kFreeStepsPerTag;
+    if (steps_ > limits_.html_steps) {
+      throw InputError{
+          concat("the page nests so deeply, or has so many attributes in a tag, that its tree takes more than ",
+                 with_commas(limits_.html_steps),
+                 " steps to build; --input tags has no such limit, and --max-html-steps raises it"),
+          tag.line};
+    }
+    constexpr std::string_view kClosedBySibling =
+        " a body caption colgroup dd dt head html li option p tbody td tfoot th thead tr ";
+    if (is_listed(tag.name, kClosedBySibling)) return;
+    if (!tag.is_end) {
+      // On an element of HTML that is not void, the slash of "<div/>" means nothing.
+      const bool closed =
+          tag.self_closing ? tag.foreign || HtmlTag{tag.name}.is_whole_element() : tag.is_whole_element();
+      if (!closed) ++*open_.emplace_back(&open_counts_[tag.name]);
+    } else if (const auto count = open_counts_.find(tag.name); count != open_counts_.end() && count->second > 0) {
+      for (const uint64_t before = count->second; count->second == before; open_.pop_back()) --*open_.back();
+    }
+  }
+
+  const Limits& limits_;
+  std::unordered_map<std::string, uint64_t> open_counts_;
+  std::vector<uint64_t*> open_;
+  uint64_t steps_ = 0;
+};
+
+}  // namespace
+
+HtmlTree::HtmlTree(std::string_view page, const Limits& limits)
+    : heap_(kFreeHeapBytes + kHeapBytesPerByte * page.size()) {
+  MemorySource source(page);
+  WorkEstimate estimate(limits);
+  HtmlTokenizer(source, limits, Window::kUsualCapacity, estimate).run();
+
+  struct sigaction on_abort = {};
+  struct sigaction before = {};
+  on_abort.sa_handler = [](int) { siglongjmp(escape_from_gumbo, kAborted); };
+  sigaction(SIGABRT, &on_abort, &before);
+  const Escape escape = parse(page);
+  sigaction(SIGABRT, &before, nullptr);
+  if (escape == kInterrupted) throw StopReading{};
+  if (escape == kOutOfMemory)
+    fail_stream("the page's tree is far larger than the page; --input tags reads it as written");
+  if (escape == kAborted)
+    fail_stream("the HTML parser cannot build a tree for this page; --input tags reads it as written");
+}
+
+// Nothing between here and the jumps has a destructor.
+HtmlTree::Escape HtmlTree::parse(std::string_view page) {
+  switch (sigsetjmp(escape_from_gumbo, 1)) {
+    case kNone:
+      break;
+    case kOutOfMemory:
+      return kOutOfMemory;
+    case kInterrupted:
+      return kInterrupted;
+    default:
+      return kAborted;
+  }
+  GumboOptions options = kGumboDefaultOptions;
+  options.max_errors = 0;
+  options.userdata = &heap_;
+  options.allocator = [](void* heap, size_t size) {
+    if (interrupting_signal.load(std::memory_order_relaxed) != 0) siglongjmp(escape_from_gumbo, kInterrupted);
+    void* memory = static_cast<Heap*>(heap)->allocate(size);
+    if (memory == nullptr) siglongjmp(escape_from_gumbo, kOutOfMemory);
+    return memory;
+  };
+  options.deallocator = [](void* heap, void* memory) { static_cast<Heap*>(heap)->release(memory); };
+  output_ = gumbo_parse_with_options(&options, page.data(), page.size());
+  return kNone;
+}
+
+HtmlTree::Heap::~Heap() {
+  for (Block* block = blocks_.next; block != &blocks_;) std::free(std::exchange(block, block->next));
+}
+
+void* HtmlTree::Heap::allocate(size_t size) {
+  size += sizeof(Block);
+  auto* block = static_cast<Block*>(size <= budget_ ? std::malloc(size) : nullptr);
+  if (block == nullptr) return nullptr;
+  budget_ -= size;
+  *block = {blocks_.previous, &blocks_, size};
+  block->previous->next = block;
+  blocks_.previous = block;
+  return block + 1;
+}
+
+void HtmlTree::Heap::release(void* memory) {
+  if (memory == nullptr) return;
+  Block* block = static_cast<Block*>(memory) - 1;
+  block->previous->next = block->next;
+  block->next->previous = block->previous;
+  budget_ += block->size;
+  std::free(block);
+}
+
+}  // namespace nwp::runtime

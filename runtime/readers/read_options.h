@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "runtime/engine/program.h"
+#include "runtime/input/encoding.h"
+#include "runtime/input/limits.h"
+#include "runtime/input/window.h"
+#include "runtime/json/vectors.h"
+
+namespace nwp::runtime {
+
+enum class Format : uint8_t { Events, Chrome, Otlp, Jaeger, Zipkin, Spans, Xml, Html, Tags, Json };
+
+std::optional<Format> format_named(std::string_view name);
+std::string_view name_of(Format format);
+// "events, chrome, …"
+std::string format_names();
+
+// How a log in the `events` format spells its structure.
+struct EventSpelling {
+  // In the order of EventKind.
+  static constexpr std::string_view kWords[] = {"call", "return", "event", "end"};
+
+  std::string kind_key = "kind";
+  std::string trace_key = "trace";
+  // The values of the kind key that mean each of kWords. An empty list means the word itself.
+  std::vector<std::string> kinds[4];
+};
+
+struct ReadOptions {
+  std::optional<Format> format;      // or else the content decides
+  std::optional<Encoding> encoding;  // for a file with no byte-order mark
+  bool with_events = false;
+  bool with_attributes = false;
+  EventSpelling spelling;
+  Limits limits;
+
+  // These two change the speed and never the result.
+  std::optional<Vectors> vectors = best_vectors();
+  size_t window_bytes = Window::kUsualCapacity;
+
+  // Applies one option of an `input` item. Returns false if there is no such option.
+  bool set(std::string_view name, std::string_view value);
+};
+
+}  // namespace nwp::runtime

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+#include "runtime/json/scan.h"
+#include "runtime/readers/fields.h"
+
+namespace nwp::runtime {
+
+// The compact form in which an event's fields wait to be fed. A row lists the present fields: for each a 16-bit
+// number, then eight bytes, or a 32-bit size and the text. It ends with kEndOfRow.
+class Rows {
+ public:
+  explicit Rows(const Fields& fields) {
+    for (uint32_t field = 0; field < fields.size(); ++field)
+      is_text_.push_back(fields[field].type == FieldType::String);
+  }
+
+  size_t size_of(const Value* values) const {
+    size_t size = sizeof(Tag);
+    for (const uint8_t text : is_text_) {
+      const Value& value = *values++;
+      if (value.present != 0) size += sizeof(Tag) + (text != 0 ? sizeof value.size + value.size : sizeof value.bits);
+    }
+    return size;
+  }
+
+  // Writes size_of(values) bytes.
+  void pack(const Value* values, char* row) const {
+    for (size_t field = 0, count = is_text_.size(); field < count; ++field) {
+      const Value& value = values[field];
+      if (value.present == 0) continue;
+      put(row, static_cast<Tag>(field));
+      if (is_text_[field] != 0) {
+        put(row, value.size);
+        row = std::copy_n(value.text, value.size, row);
+      } else {
+        put(row, value.bits);
+      }
+    }
+    put(row, kEndOfRow);
+  }
+
+  // Sets the fields that the row has, and leaves the others. Texts point into the row.
+  void overlay(const char* row, Value* values) const {
+    for (Tag field = take<Tag>(row); field != kEndOfRow; field = take<Tag>(row)) {
+      Value& value = values[field];
+      value.present = 1;
+      if (is_text_[field] != 0) {
+        value.size = take<uint32_t>(row);
+        value.text = row;
+        row += value.size;
+      } else {
+        value.bits = take<uint64_t>(row);
+      }
+    }
+  }
+
+ private:
+  using Tag = uint16_t;
+  static constexpr Tag kEndOfRow = 0xFFFF;
+
+  template <class Word>
+  static void put(char*& at, Word word) {
+    std::memcpy(at, &word, sizeof word);
+    at += sizeof word;
+  }
+  template <class Word>
+  static Word take(const char*& at) {
+    at += sizeof(Word);
+    return load<Word>(at - sizeof(Word));
+  }
+
+  std::vector<uint8_t> is_text_;
+};
+
+// The fields of the open calls of a streamed document, for their returns.
+class RowStack {
+ public:
+  explicit RowStack(const Fields& fields) : rows_(fields) {}
+
+  void push(const Value* values) {
+    starts_.push_back(used_);
+    used_ += rows_.size_of(values);
+    if (used_ > bytes_.size()) bytes_.resize(std::max(used_, 2 * bytes_.size()));
+    rows_.pack(values, &bytes_[starts_.back()]);
+  }
+
+  // The texts are valid until the next push.
+  void pop(std::vector<Value>& values) {
+    used_ = starts_.back();
+    starts_.pop_back();
+    clear(values);
+    rows_.overlay(&bytes_[used_], values.data());
+  }
+
+ private:
+  Rows rows_;
+  std::vector<char> bytes_;
+  size_t used_ = 0;
+  std::vector<size_t> starts_;
+};
+
+}  // namespace nwp::runtime

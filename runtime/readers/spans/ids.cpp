@@ -1,0 +1,71 @@
+#include "runtime/readers/spans/ids.h"
+
+#include <array>
+#include <optional>
+
+namespace nwp::runtime {
+namespace {
+
+constexpr uint8_t kNoDigit = 0x80;
+
+constexpr std::array<uint8_t, 256> digit_values(std::string_view digits, std::string_view alternatives) {
+  std::array<uint8_t, 256> values = {};
+  values.fill(kNoDigit);
+  for (size_t at = 0; at < digits.size(); ++at) values[digits[at]] = values[alternatives[at]] = at;
+  return values;
+}
+
+constexpr auto kHex = digit_values("0123456789abcdef", "0123456789ABCDEF");
+constexpr auto kBase64 = digit_values("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/",
+                                      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_");
+
+// The low 64 bits, if `text` is all hex digits.
+std::optional<uint64_t> from_hex(std::string_view text) {
+  uint64_t value = 0;
+  uint8_t seen = 0;
+  for (const uint8_t c : text) {
+    seen |= kHex[c];
+    value = value << 4 | kHex[c];
+  }
+  return (seen & kNoDigit) != 0 ? std::nullopt : std::optional(value);
+}
+
+// Only the 8 and 16 bytes that ids have, so that few names are mistaken for base64.
+std::optional<std::string> base64_to_hex(std::string_view text) {
+  if (text.size() == 12 && text.ends_with('=')) text.remove_suffix(1);
+  if (text.size() == 24 && text.ends_with("==")) text.remove_suffix(2);
+  if (text.size() != 11 && text.size() != 22) return std::nullopt;
+  std::string hex;
+  const size_t digits = text.size() == 11 ? 16 : 32;
+  uint32_t bits = 0;
+  unsigned count = 0;
+  for (const uint8_t c : text) {
+    if (kBase64[c] == kNoDigit) return std::nullopt;
+    bits = bits << 6 | kBase64[c];
+    for (count += 6; count >= 4 && hex.size() < digits; count -= 4) hex += "0123456789abcdef"[bits >> (count - 4) & 15];
+  }
+  if ((bits & ((1U << count) - 1)) != 0) return std::nullopt;
+  return hex;
+}
+
+}  // namespace
+
+std::string canonical_id(std::string_view written) {
+  if (from_hex(written)) return to_lower(written);
+  return base64_to_hex(written).value_or(std::string(written));
+}
+
+SpanId SpanIds::parse(std::string_view written) {
+  std::optional<uint64_t> value = from_hex(written);
+  if (value && written.size() <= 16) return {*value, static_cast<uint8_t>(written.size())};
+  const std::string canonical = canonical_id(written);
+  value = from_hex(canonical);
+  if (value && canonical.size() <= 16) return {*value, static_cast<uint8_t>(canonical.size())};
+  const auto [entry, added] = numbers_.emplace(canonical, names_.size());
+  if (added) names_.push_back(&entry->first);
+  return {entry->second, SpanId::kNamed};
+}
+
+std::string SpanIds::text_of(SpanId id) const { return id.named() ? *names_[id.value] : to_hex(id.value, id.digits); }
+
+}  // namespace nwp::runtime

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "runtime/text/strings.h"
+
+namespace nwp::runtime {
+
+// An id in lower-case hex if it is written in hex or base64, and else as it is.
+std::string canonical_id(std::string_view written);
+
+// A span id in nine bytes. Leading zeros do not matter, since Jaeger drops them.
+struct [[gnu::packed]] SpanId {
+  static constexpr uint8_t kNamed = 0xFF;
+
+  uint64_t value = 0;
+  uint8_t digits = 0;  // as written; 0 for no id, or kNamed if `value` numbers an id that is not 64 bits of hex
+
+  bool present() const { return digits != 0; }
+  bool named() const { return digits == kNamed; }
+  bool operator==(const SpanId& other) const { return value == other.value && named() == other.named(); }
+};
+
+class SpanIds {
+ public:
+  SpanId parse(std::string_view written);
+  std::string text_of(SpanId id) const;
+  bool less(SpanId a, SpanId b) const { return a.named() || b.named() ? text_of(a) < text_of(b) : a.value < b.value; }
+
+ private:
+  std::unordered_map<std::string, uint64_t> numbers_;
+  std::vector<const std::string*> names_;
+};
+
+}  // namespace nwp::runtime

@@ -1,0 +1,166 @@
+#include <map>
+
+#include "runtime/readers/spans/parser.h"
+
+namespace nwp::runtime {
+namespace {
+
+class JaegerParser final : public SpanParser {
+ public:
+  using SpanParser::SpanParser;
+
+ private:
+  struct Reference {
+    Scalar trace;
+    SpanId span;
+    bool child_of = true;
+  };
+
+  void read_document() override { read_traces(true); }
+
+  // A trace or a list of traces, which the query API wraps in "data".
+  void read_traces(bool may_wrap) {
+    if (cursor_.peek() != '[') return read_trace(may_wrap);
+    cursor_.elements([&] { read_trace(may_wrap); });
+  }
+
+  void read_trace(bool may_wrap) {
+    cursor_.release();
+    processes_.clear();
+    trace_id_.clear();
+    cursor_.members([&](std::string_view key) {
+      if (key == "data" && may_wrap) {
+        read_traces(false);
+      } else if (key == "traceID") {
+        trace_id_ = cursor_.value().text();
+      } else if (key == "spans") {
+        cursor_.elements([this] { read_span(); });
+      } else if (key == "processes") {
+        cursor_.members([this](std::string_view id) { read_process(process_with_id(id)); });
+      } else {
+        cursor_.skip();
+      }
+    });
+  }
+
+  Resource& process_with_id(std::string_view id) {
+    Resource*& process = processes_[std::string(id)];
+    if (process == nullptr) process = &store_.make_resource();
+    return *process;
+  }
+
+  void read_process(Resource& process) {
+    begin_resource();
+    cursor_.members([this](std::string_view key) {
+      if (key == "serviceName") {
+        set_service(cursor_.value());
+      } else if (key == "tags") {
+        read_tags(Owner::Resource);
+      } else {
+        cursor_.skip();
+      }
+    });
+    end_resource(process);
+  }
+
+  void read_span() {
+    begin_span();
+    span_.end_is_duration = true;
+    references_.clear();
+    cursor_.members([this](std::string_view key) {
+      if (key == "traceID") {
+        set_trace(cursor_.value());
+      } else if (key == "spanID") {
+        span_.id = span_id(cursor_.value());
+      } else if (key == "parentSpanID") {
+        span_.parent = span_id(cursor_.value());
+      } else if (key == "operationName") {
+        set_name(Owner::Span, cursor_.value());
+      } else if (key == "references") {
+        cursor_.elements([this] { read_reference(); });
+      } else if (key == "startTime") {
+        span_.start = microseconds(cursor_.value(), key);
+      } else if (key == "duration") {
+        span_.end = microseconds(cursor_.value(), key);
+      } else if (key == "tags") {
+        read_tags(Owner::Span);
+      } else if (key == "logs") {
+        read_events([this] { return read_log(); });
+      } else if (key == "processID") {
+        const Scalar id = cursor_.value();
+        if (span_.resource == nullptr) span_.resource = &process_with_id(id.text());
+      } else if (key == "process" && cursor_.peek() == '{') {
+        Resource& process = store_.make_resource();
+        read_process(process);
+        span_.resource = &process;
+      } else {
+        cursor_.skip();
+      }
+    });
+    if (trace_ == nullptr) set_trace(Scalar::of(trace_id_));
+    choose_parent();
+    end_span();
+  }
+
+  void read_reference() {
+    Reference reference;
+    cursor_.members([&](std::string_view key) {
+      const Scalar value = cursor_.value();
+      if (key == "refType") reference.child_of = !equals_ignoring_case(value.text(), "follows_from") && !value.is("1");
+      if (key == "traceID") reference.trace = value;
+      if (key == "spanID") reference.span = span_id(value);
+    });
+    references_.push_back(reference);
+  }
+
+  void choose_parent() {
+    for (const bool child_of : {true, false}) {
+      for (const Reference& reference : references_) {
+        if (reference.child_of != child_of || !reference.span.present()) continue;
+        if (reference.trace.size > 0 && &store_.trace_with_id(reference.trace.text()) != trace_) continue;
+        span_.parent = reference.span;
+        return;
+      }
+    }
+  }
+
+  int64_t read_log() {
+    int64_t time = kNoTime;
+    cursor_.members([&](std::string_view key) {
+      if (key == "timestamp") {
+        time = microseconds(cursor_.value(), key);
+      } else if (key == "fields") {
+        read_tags(Owner::Event);
+      } else {
+        cursor_.skip();
+      }
+    });
+    return time;
+  }
+
+  void read_tags(Owner owner) {
+    cursor_.elements([&] {
+      Scalar name;
+      Scalar value;
+      cursor_.members([&](std::string_view key) {
+        const Scalar member = cursor_.value();
+        if (key == "key") name = member;
+        if (key == "value") value = member;
+      });
+      set_attribute(owner, name.text(), value);
+      if (owner == Owner::Event && name.is("event")) set_name(owner, value);
+      if (owner == Owner::Span && name.is("span.kind")) span_.kind = kind_named(value.text());
+      if (owner == Owner::Span && name.is("error")) span_.error |= equals_ignoring_case(value.text(), "true");
+    });
+  }
+
+  std::map<std::string, Resource*> processes_;  // of the trace being read
+  std::string trace_id_;
+  std::vector<Reference> references_;
+};
+
+}  // namespace
+
+bool read_jaeger(const Reading& reading, SpanStore& store) { return JaegerParser(reading, store).read(); }
+
+}  // namespace nwp::runtime

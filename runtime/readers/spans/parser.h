@@ -1,0 +1,88 @@
+#pragma once
+
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "runtime/json/cursor.h"
+#include "runtime/readers/spans/formats.h"
+
+namespace nwp::runtime {
+
+// What the parsers of the three span formats share: the span being read, attributes, times and recovery.
+// A bad value is reported when its span or resource ends, since only then is it known which traces it spoils.
+class SpanParser {
+ public:
+  SpanParser(const Reading& reading, SpanStore& store);
+  virtual ~SpanParser() = default;
+
+  bool read();
+
+ protected:
+  enum class Owner : uint8_t { Span, Resource, Event };
+
+  virtual void read_document() = 0;
+
+  void begin_span();
+  void set_trace(const Scalar& id);
+  SpanId span_id(const Scalar& id);
+  void set_name(Owner owner, const Scalar& name);
+  void end_span();
+
+  // Calls `read_members`, which returns the time, for each event in an array, if events are wanted.
+  template <class ReadMembers>
+  void read_events(ReadMembers&& read_members) {
+    cursor_.elements([&] {
+      if (!in_.options.with_events) {
+        in_.sink.note(Note::SpanEvent);
+        return cursor_.skip();
+      }
+      clear(values_of(Owner::Event));
+      SpanEvent* event = store_.make_event(read_members(), values_of(Owner::Event).data());
+      event->next = std::exchange(span_.events, event);
+    });
+  }
+
+  void begin_resource() { clear(values_of(Owner::Resource)); }
+  void set_service(const Scalar& name) { set(Owner::Resource, service_, name); }
+  void end_resource(Resource& resource);
+
+  // With `yielding`, a value that the field already has stays.
+  void set_attribute(Owner owner, std::string_view key, const Scalar& value, bool yielding = false) {
+    const Fields::Indices fields = in_.fields.with_key(key);
+    if (!fields.empty() && value.present()) set_attribute(owner, fields, value, yielding);
+  }
+
+  int64_t nanoseconds(const Scalar& value, std::string_view key);
+  int64_t microseconds(const Scalar& value, std::string_view key);
+  static SpanKind kind_named(std::string_view name);
+  void complain(std::string cause);
+  bool has_complaint() const { return complaint_.has_value(); }
+
+  const Reading& in_;
+  SpanStore& store_;
+  JsonCursor cursor_;
+  Span span_;
+  SpanStore::Trace* trace_ = nullptr;
+
+ private:
+  // Whether the format itself gives a field, so that no attribute does.
+  enum class Given : uint8_t { Never, ToSpans, Always };
+
+  std::vector<Value>& values_of(Owner owner) { return values_[static_cast<size_t>(owner)]; }
+  void set(Owner owner, Fields::Indices fields, const Scalar& value);
+  void set_attribute(Owner owner, Fields::Indices fields, const Scalar& value, bool yielding);
+  int64_t checked_time(std::optional<int64_t> time, const Scalar& value, std::string_view key);
+  bool report_complaint(std::string_view about);
+
+  uint32_t file_;
+  Fields::Indices name_, service_;
+  std::vector<Given> given_;
+  std::vector<Value> values_[3];
+  std::optional<InputError> complaint_;
+  std::vector<SpanStore::Trace*> traces_of_document_;
+  uint64_t spans_ = 0;
+  bool in_span_ = false;
+};
+
+}  // namespace nwp::runtime

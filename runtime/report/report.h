@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "runtime/engine/findings.h"
+#include "runtime/readers/sink.h"
+#include "runtime/report/console.h"
+#include "runtime/report/excerpt.h"
+#include "runtime/report/summary.h"
+
+namespace nwp::runtime {
+
+// One way of telling the user what was found.
+class Report {
+ public:
+  virtual ~Report() = default;
+
+  // `recorder` is null unless a report asked for one.
+  virtual void on_verdict(const TraceOrigin& trace, const Verdict& verdict, Recorder* recorder) = 0;
+  virtual void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) = 0;
+  // The monitor is about to wait for input, or to stop, so nothing may be held back.
+  virtual void on_pause() {}
+  virtual void finish(const Summary& /*summary*/) {}
+};
+
+std::unique_ptr<Report> make_text_report(const Program& program, Output& out, bool lists_all);
+std::unique_ptr<Report> make_json_report(const Program& program, Output& out);
+std::unique_ptr<Report> make_junit_report(const Program& program, Output& out);
+std::unique_ptr<Report> make_html_report(const Program& program, Output& out);
+
+}  // namespace nwp::runtime

@@ -1,0 +1,49 @@
+#include "runtime/text/strings.h"
+
+#include <algorithm>
+#include <charconv>
+
+namespace nwp::runtime {
+
+std::string with_commas(uint64_t number) {
+  std::string digits = std::to_string(number);
+  for (size_t at = digits.size(); at > 3; at -= 3) digits.insert(at - 3, 1, ',');
+  return digits;
+}
+
+std::string counted(uint64_t count, std::string_view singular, std::string_view plural) {
+  if (count == 1) return concat("1 ", singular);
+  return plural.empty() ? concat(with_commas(count), ' ', singular, 's') : concat(with_commas(count), ' ', plural);
+}
+
+std::string shortest_decimal(double number) {
+  char digits[32];
+  return {digits, std::to_chars(digits, digits + sizeof digits, number).ptr};
+}
+
+std::string to_lower(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) c = to_lower(c);
+  return lower;
+}
+
+std::string to_hex(uint64_t number, unsigned digits) {
+  std::string text(digits, '0');
+  for (unsigned at = digits; at > 0; --at, number >>= 4) text[at - 1] = "0123456789abcdef"[number & 15];
+  return text;
+}
+
+bool equals_ignoring_case(std::string_view text, std::string_view lower_case) {
+  return std::equal(text.begin(), text.end(), lower_case.begin(), lower_case.end(),
+                    [](char given, char wanted) { return to_lower(given) == wanted; });
+}
+
+bool is_listed(std::string_view word, std::string_view words) {
+  if (word.empty() || word.find(' ') != std::string_view::npos) return false;
+  for (size_t at = words.find(word); at != std::string_view::npos; at = words.find(word, at + 1)) {
+    if (words[at - 1] == ' ' && words[at + word.size()] == ' ') return true;
+  }
+  return false;
+}
+
+}  // namespace nwp::runtime
