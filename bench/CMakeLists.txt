@@ -1,0 +1,10 @@
+# Only `bench/run` builds the baselines. They get every advantage, since simdjson picks some code when it is compiled.
+find_package(simdjson QUIET)
+find_package(EXPAT QUIET)
+if(simdjson_FOUND AND EXPAT_FOUND)
+  add_executable(read_only EXCLUDE_FROM_ALL read_only.cpp)
+  nwp_own_target(read_only)
+  target_compile_options(read_only PRIVATE -O3 -march=native)
+  target_link_libraries(read_only PRIVATE simdjson::simdjson EXPAT::EXPAT)
+  set_target_properties(read_only PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+endif()

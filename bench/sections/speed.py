@@ -1,0 +1,30 @@
+"""A monitor's processor time, against a program that only reads the same file, and against tools for a like job."""
+from harness import HERE, Bench, Command, milliseconds, print_table, ratio
+
+
+def run(bench: Bench) -> None:
+    count = bench.scaled(2_000_000)
+    read_only = bench.target("read_only")
+    five, markup = bench.monitor("workload.nwp"), bench.monitor("markup.nwp")
+    one, thirty = bench.monitor("one-rule.nwp"), bench.monitor("service-policy.nwp")
+    events, varied, chrome, xml = (bench.workload(form, count) for form in ("events", "varied", "chrome", "xml"))
+    otlp = bench.workload("otlp", count // 2)
+    small_events = bench.workload("events", count // 10)
+
+    def row(work: str, monitor: Command, name: str, baseline: Command) -> list[str]:
+        text, as_json, base = bench.compare(monitor, [*monitor, "--output", "json"], baseline)
+        return [work, name, milliseconds(base.seconds), milliseconds(as_json.seconds), ratio(as_json, base),
+                ratio(text, base)]
+
+    print_table(["work", "against", "its time", "monitor", "ratio", "with text reports"], [
+        row("`events`, 5 properties", [five, events], "simdjson", [read_only, "events", events]),
+        row("`events`, varied", [five, varied], "simdjson", [read_only, "events", varied]),
+        row("`chrome`, 5 properties", [five, chrome], "simdjson", [read_only, "chrome", chrome]),
+        row("`otlp`, 1 property", [one, otlp], "simdjson", [read_only, "otlp", otlp]),
+        row("`xml`, 5 properties", [markup, xml], "expat", [read_only, "xml", xml]),
+        row("`otlp`, 30 properties", [thirty, otlp], "1 property", [one, otlp, "--output", "json"]),
+        row("`events`, a tenth", [five, small_events], "jq",
+            ["jq", "-n", "-e", "-f", HERE / "queries.jq", small_events]),
+        row("`xml`, 5 properties", [markup, xml], "xmllint",
+            ["xmllint", "--noout", "--stream", "--relaxng", HERE / "log.rng", xml]),
+    ])
