@@ -26,3 +26,9 @@ function(nwp_test name)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   add_test(NAME ${name} COMMAND ${name})
 endfunction()
+
+# nwp_command_test(NAME): the test_*.py files of this directory, which drive the built `nwp`, as one CTest test.
+function(nwp_command_test name)
+  add_test(NAME ${name} COMMAND python3 -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT NWP=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/nwp)
+endfunction()

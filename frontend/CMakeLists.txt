@@ -26,6 +26,7 @@ add_custom_command(
 nwp_library(nwp_frontend
   dependencies.cpp
   extract.cpp
+  files.cpp
   format/format.cpp
   format/layout.cpp
   format/token_writer.cpp
@@ -54,3 +55,6 @@ nwp_library(nwp_frontend
   ${generated}/standard_modules.inc
   USES nwp_ir)
 target_link_libraries(nwp_frontend PRIVATE nwp_grammar)
+
+# Apart from the rest, which needs no passes.
+nwp_library(nwp_rule_tests rule_tests.cpp USES nwp_frontend nwp_passes)

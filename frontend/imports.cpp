@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "frontend/files.h"
 #include "frontend/limits.h"
 #include "frontend/parse/parse.h"
 #include "frontend/standard_library.h"
@@ -13,14 +14,6 @@ namespace nwp::frontend {
 namespace {
 
 namespace fs = std::filesystem;
-
-// One name for all the paths that lead to a file.
-fs::path identity_of(const std::string& path) {
-  std::error_code problem;
-  const fs::path absolute = fs::absolute(path, problem);
-  fs::path real = fs::weakly_canonical(absolute, problem);
-  return problem ? absolute : real;
-}
 
 class Importer {
  public:
@@ -78,7 +71,7 @@ class Importer {
 
   std::optional<uint32_t> import_path(const Expression& written) {
     const std::string path = (fs::path(program_.files[written.span.file].path).parent_path() / written.text).string();
-    const fs::path identity = identity_of(path);
+    const std::string identity = identity_of(path);
     if (const auto known = numbers_.find(identity); known != numbers_.end()) return known->second;
     if (program_.files.size() >= limits::kFiles) {
       return fail(error_at(written.span, fmt::format("more than {} files are imported", limits::kFiles)));
@@ -111,7 +104,7 @@ class Importer {
 }  // namespace
 
 void parse_with_imports(Program& program, std::string_view bytes, std::string path, const FileReader& reader) {
-  const fs::path identity = identity_of(path);
+  const std::string identity = identity_of(path);
   Importer(program, reader).add_file(bytes, std::move(path), identity, false);
 }
 

@@ -30,17 +30,6 @@ std::optional<Symbol::Kind> declared_kind(const Item& item) {
   }
 }
 
-// The standard module that declares `name`, found by its text so that nothing need be parsed.
-std::optional<std::string_view> standard_module_with(std::string_view name) {
-  for (const auto& [module, text] : standard_modules()) {
-    for (const std::string& line :
-         {fmt::format("\nlet {}(", name), fmt::format("\nlet {} ", name), fmt::format("\nfield {}:", name)}) {
-      if (text.find(line) != std::string_view::npos) return module;
-    }
-  }
-  return std::nullopt;
-}
-
 class Resolver {
  public:
   explicit Resolver(Program& program) : program_(program), symbols_(program.symbols), own_(program.modules.size()) {}
@@ -227,8 +216,8 @@ class Resolver {
     ir::Diagnostic diagnostic =
         with_suggestion(error_at(name.span, fmt::format("unknown {} `{}`", dotted ? "field" : "name", name.text)),
                         name.text, candidates);
-    if (const auto standard = standard_module_with(name.text)) {
-      diagnostic.detail = fmt::format("`import std.{}` would bring it in.", *standard);
+    if (const auto standard = standard_modules_with(name.text); !standard.empty()) {
+      diagnostic.detail = fmt::format("`import std.{}` would bring it in.", standard.front());
     } else if (!diagnostic.replacement) {
       diagnostic.detail = fmt::format("To read a field of the input, declare it, as in: field {}: string", name.text);
     }

@@ -1,9 +1,11 @@
 #include "frontend/render.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 
 #include "frontend/source.h"
 
@@ -112,6 +114,12 @@ std::string render(const ir::Diagnostic& diagnostic, const std::vector<ir::Sourc
     if (!detail.text(line).empty()) result += fmt::format("        {}\n", harmless(detail.text(line)));
   }
   return result;
+}
+
+void print(const ir::Diagnostic& diagnostic, const std::vector<ir::SourceFile>& files) {
+  const char* no_colour = std::getenv("NO_COLOR");
+  const bool colour = isatty(STDERR_FILENO) != 0 && (no_colour == nullptr || *no_colour == 0);
+  std::fputs(render(diagnostic, files, colour).c_str(), stderr);
 }
 
 }  // namespace nwp::frontend

@@ -12,6 +12,9 @@ namespace nwp::frontend {
 // `FILE:LINE:COLUMN: error: MESSAGE`, the source line with a caret, and the detail. It ends with a line end.
 std::string render(const ir::Diagnostic& diagnostic, const std::vector<ir::SourceFile>& files, bool colour);
 
+// Renders to standard error, in colour if that is a terminal and NO_COLOR is not set.
+void print(const ir::Diagnostic& diagnostic, const std::vector<ir::SourceFile>& files);
+
 // `FILE:LINE:COLUMN`. Both count from 1, the column in characters.
 std::string place_of(ir::Span span, const std::vector<ir::SourceFile>& files);
 

@@ -72,12 +72,16 @@ FileContent read_file(const std::string& path) {
   if (path.find('\0') != std::string::npos) return {.error = "a path cannot hold a NUL character"};
   const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
   if (!file) return {.error = std::strerror(errno)};
+  return read_stream(file.get());
+}
+
+FileContent read_stream(FILE* stream) {
   FileContent content;
   std::array<char, 1 << 14> buffer{};
-  while (content.bytes.size() <= limits::kFileBytes && std::feof(file.get()) == 0) {
+  while (content.bytes.size() <= limits::kFileBytes && std::feof(stream) == 0) {
     const size_t wanted = std::min(buffer.size(), limits::kFileBytes + 1 - content.bytes.size());
-    content.bytes.append(buffer.data(), std::fread(buffer.data(), 1, wanted, file.get()));
-    if (std::ferror(file.get()) != 0) return {.error = std::strerror(errno)};
+    content.bytes.append(buffer.data(), std::fread(buffer.data(), 1, wanted, stream));
+    if (std::ferror(stream) != 0) return {.error = std::strerror(errno)};
   }
   return content;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstdio>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -16,6 +17,7 @@ struct FileContent {
 
 // Reads at most one byte more than a source file may have.
 FileContent read_file(const std::string& path);
+FileContent read_stream(FILE* stream);
 
 struct DecodedText {
   std::string text;  // valid UTF-8 with "\n" line ends and no byte-order mark; a bad sequence becomes U+FFFD

@@ -13,4 +13,7 @@ struct StandardModule {
 // The files of stdlib/, as they were when nwp was built, by name.
 const std::vector<StandardModule>& standard_modules();
 
+// The names of the modules that declare `name`.
+std::vector<std::string_view> standard_modules_with(std::string_view name);
+
 }  // namespace nwp::frontend

@@ -149,7 +149,9 @@ class Explainer {
                                          advice());
     if (!code_.is(at_, Token::Kind::Name) && !code_.is(at_, Token::Kind::Reserved)) return diagnostic;
     if (nearest(found_, failure_.literals)) return with_suggestion(std::move(diagnostic), found_, failure_.literals);
-    return with_operator_suggestion(std::move(diagnostic));
+    // An operator can only be meant where a formula may go on.
+    const bool in_formula = wanted.empty() || expects(")") || expects("]") || expects("}");
+    return in_formula ? with_operator_suggestion(std::move(diagnostic)) : diagnostic;
   }
 
   ir::Diagnostic with_operator_suggestion(ir::Diagnostic diagnostic) const {
@@ -161,7 +163,7 @@ class Explainer {
   std::string expectation() const {
     if (expects("some")) return "a formula or a value";
     if (expects("ancestor")) return "an axis, such as `node` or `child`";
-    if (expects("_")) return "a pattern";
+    if (expects("_") || (at_ > first_ + 1 && code_.text(at_ - 2) == "match")) return "a pattern";
     std::vector<std::string> parts;
     if (failure_.name) parts.emplace_back("a name");
     if (failure_.number) parts.emplace_back("a number");
