@@ -104,6 +104,7 @@ class Client:
 
     def diagnostics(self, name: str) -> Json:
         """The next diagnostics for the present version of a document."""
-        return self.receive(lambda message: message.get("method") == "textDocument/publishDiagnostics"
-                            and message["params"]["uri"] == self.uri(name)
-                            and message["params"].get("version") == self.versions[name])["params"]["diagnostics"]
+        def is_current(message: Json) -> bool:
+            params = message["params"] if message.get("method") == "textDocument/publishDiagnostics" else {}
+            return (params.get("uri"), params.get("version")) == (self.uri(name), self.versions[name])
+        return self.receive(is_current)["params"]["diagnostics"]

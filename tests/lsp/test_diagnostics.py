@@ -60,7 +60,8 @@ class Diagnostics(EditingTest):
 
     def test_fixes_for_misspellings(self):
         self.assertEqual(self.fixed("let a = dur‸aton > 1"), {"Change to `duration`": "let a = duration > 1"})
-        self.assertEqual(self.fixed("let a = ev‸ry node { true }"), {"Change to `every`": "let a = every node { true }"})
+        self.assertEqual(self.fixed("let a = ev‸ry node { true }"),
+                         {"Change to `every`": "let a = every node { true }"})
         self.assertEqual(self.fixed("‸let a = duraton > 1"), {})
 
     def test_fixes_that_import(self):

@@ -22,7 +22,8 @@ class Protocol(EditingTest):
 
     def test_bad_messages_get_errors_and_do_no_harm(self):
         client = self.client
-        for body, code in (b"{", -32700), (b"[" * 100_000 + b"]" * 100_000, -32600), (b'{"id":[],"method":"x"}', -32600):
+        deep = b"[" * 100_000 + b"]" * 100_000
+        for body, code in (b"{", -32700), (deep, -32600), (b'{"id":[],"method":"x"}', -32600):
             client.send(body)
             self.assertEqual(self.code_of(client, None), code)
         self.assertEqual(self.code_of(client, client.start("unheard/of")), -32601)
