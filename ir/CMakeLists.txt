@@ -3,6 +3,7 @@ find_library(Z3_LIBRARY z3 REQUIRED)
 find_library(GMP_LIBRARY gmp REQUIRED)
 
 nwp_library(nwp_ir
+  automaton_text.cpp
   budget.cpp
   congruence.cpp
   formula.cpp
@@ -18,11 +19,13 @@ nwp_library(nwp_ir
   guards/theory.cpp
   interner.cpp
   labels.cpp
+  merge.cpp
   nested_automaton.cpp
   regex.cpp
   term.cpp
   text/char_set.cpp
   text/text_automaton.cpp
+  trace_text.cpp
   word_automaton.cpp
   USES fmt::fmt)
 target_link_libraries(nwp_ir PRIVATE ICU::uc ${Z3_LIBRARY} ${GMP_LIBRARY})

@@ -41,4 +41,10 @@ struct Plan {
   std::vector<PropertyPlan> properties;
 };
 
+inline bool has_lazy_machine(const Plan& plan) {
+  const auto is_lazy = [](const Judge& judge) { return std::holds_alternative<LazyMachine>(judge); };
+  return (plan.assumptions && is_lazy(*plan.assumptions)) ||
+         std::ranges::any_of(plan.properties, is_lazy, &PropertyPlan::judge);
+}
+
 }  // namespace nwp::ir

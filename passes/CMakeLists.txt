@@ -1,8 +1,12 @@
 nwp_library(nwp_passes
+  check.cpp
+  diff.cpp
+  dump.cpp
   hedge/contexts.cpp
   hedge/explore.cpp
   hedge/run.cpp
   hedge/shapes.cpp
+  hedge/shortest.cpp
   hedge/to_nested.cpp
   judge.cpp
   logic/goal.cpp
@@ -14,10 +18,14 @@ nwp_library(nwp_passes
   monitor/lazy_machine.cpp
   monitor/plan.cpp
   monitor/tree_relations.cpp
+  nested/decide.cpp
   nested/operations.cpp
   nested/reach.cpp
   nested/summarize.cpp
   nested/trim.cpp
+  proof/neighbours.cpp
+  proof/prover.cpp
+  proof/realize.cpp
   tree/operations.cpp
   tree/to_hedge.cpp
   tree/tree_algebra.cpp

@@ -1,8 +1,4 @@
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/engine/CMakeLists.txt)
-  add_subdirectory(engine)
-else()
-  add_library(nwp_engine INTERFACE)
-endif()
+add_subdirectory(engine)
 
 # Monitors are static executables, so they need the archives and not the shared libraries.
 set(archives)

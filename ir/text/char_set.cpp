@@ -9,20 +9,30 @@
 namespace nwp::ir {
 namespace {
 
-const std::vector<std::u32string>& case_families() {
-  static const std::vector<std::u32string> families = [] {
+using CasePair = std::pair<char32_t, char32_t>;
+
+// Each character with each of its other cases, sorted.
+const std::vector<CasePair>& case_pairs() {
+  static const std::vector<CasePair> pairs = [] {
     constexpr char32_t kPastCasedChars = 0x20000;
     std::map<char32_t, std::u32string> by_folded;
     for (char32_t character = 0; character < kPastCasedChars; ++character) {
       const char32_t folded = u_foldCase(static_cast<UChar32>(character), U_FOLD_CASE_DEFAULT);
       if (folded != character) by_folded[folded].push_back(character);
     }
-    std::vector<std::u32string> all;
-    all.reserve(by_folded.size());
-    for (const auto& [folded, others] : by_folded) all.push_back(others + folded);
+    std::vector<CasePair> all;
+    for (auto& [folded, family] : by_folded) {
+      family.push_back(folded);
+      for (const char32_t one : family) {
+        for (const char32_t other : family) {
+          if (one != other) all.emplace_back(one, other);
+        }
+      }
+    }
+    std::ranges::sort(all);
     return all;
   }();
-  return families;
+  return pairs;
 }
 
 }  // namespace
@@ -88,9 +98,12 @@ bool CharSet::contains(char32_t character) const {
 
 CharSet CharSet::with_other_cases() const {
   CharSet result = *this;
-  for (const std::u32string& family : case_families()) {
-    if (std::ranges::none_of(family, [&](char32_t member) { return contains(member); })) continue;
-    for (const char32_t member : family) result.ranges_.push_back({member, member});
+  const std::vector<CasePair>& pairs = case_pairs();
+  for (const Range& range : ranges_) {
+    for (auto pair = std::ranges::lower_bound(pairs, CasePair(range.first, 0));
+         pair != pairs.end() && pair->first <= range.last; ++pair) {
+      if (!contains(pair->second)) result.ranges_.push_back({pair->second, pair->second});
+    }
   }
   result.normalize();
   return result;

@@ -3,12 +3,11 @@
 #include <cstdint>
 #include <memory>
 
+#include "runtime/engine/core.h"
 #include "runtime/engine/findings.h"
 #include "runtime/engine/program.h"
 
 namespace nwp::runtime {
-
-enum class EventKind : uint8_t { Call, Return, Event };
 
 enum class Detail : uint8_t {
   Verdicts,      // the fastest
@@ -19,15 +18,24 @@ enum class Detail : uint8_t {
 // What the runs of one thread share: the program, caches and totals.
 class Session {
  public:
-  static constexpr uint64_t kDefaultCacheBytes = uint64_t{8} << 20;
+  static constexpr uint64_t kDefaultCacheBytes = LazyEngine::kDefaultCacheBytes;
 
   // `cache_bytes` bounds the steps that the nondeterministic engine remembers.
   Session(const Program& program, Detail detail, uint64_t cache_bytes = kDefaultCacheBytes);
-  ~Session();
 
   // How many nodes PropertyInfo::filters[filter] selected, over the runs that have finished.
   uint64_t applied(uint64_t property, uint64_t filter) const;
+
+ private:
+  friend class Run;
+
+  const Program& program_;
+  Detail detail_;
+  std::unique_ptr<LazyEngine> lazy_engine_;
+  std::vector<uint64_t> counts_;  // by machine
 };
+
+class Tracker;
 
 // Judges one trace at a time. Throws std::bad_alloc when memory runs out.
 class Run {
@@ -38,13 +46,39 @@ class Run {
   // Begins a trace and reports what is certain before any event. A finished run may start again, and keeps its memory.
   void start();
   // `values` has an entry for each of Program::fields.
-  void feed(EventKind kind, const Value* values, Place place);
+  void feed(EventKind kind, const Value* values, Place place) {
+    place_ = place;
+    const Alert alert = code_.steps[static_cast<size_t>(kind)](core_.get(), values, place);
+    if (alert != 0) attend(kind, values, alert);
+  }
   // The trace has ended: reports the remaining verdicts and offenders.
   void finish();
 
-  uint64_t events() const;
-  uint64_t depth() const;
-  uint64_t undecided() const;  // properties with no verdict yet
+  uint64_t events() const { return core_->events; }
+  uint64_t depth() const { return (core_->top - core_->base) / code_.frame_bytes; }
+  uint64_t undecided() const { return core_->undecided; }  // properties with no verdict yet
+
+ private:
+  struct Conviction {
+    uint64_t property;
+    std::vector<Offender> nodes;
+  };
+
+  void attend(EventKind kind, const Value* values, Alert alert);
+  void close_trackers();
+  void report(bool at_end);
+  Verdict verdict_of(uint64_t machine);
+  std::optional<Offender> offender_of(uint64_t property);
+
+  Session& session_;
+  Listener& listener_;
+  const Code& code_;
+  std::unique_ptr<Core, void (*)(Core*)> core_;
+  std::vector<Tracker> trackers_;
+  std::vector<Conviction> convictions_;  // by the latest event
+  Place place_ = 0;
+  uint64_t reported_undecided_ = 0;
+  bool stopped_ = false;
 };
 
 }  // namespace nwp::runtime

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+
+#include "frontend/load.h"
+#include "passes/monitor/plan.h"
+
+// What the commands that compile have in common.
+namespace nwp::cli {
+
+inline constexpr int kSuccess = 0;
+inline constexpr int kFinding = 1;
+inline constexpr int kError = 2;
+
+struct CompileOptions {
+  std::string path;
+  double budget = 1;
+  passes::Engine engine = passes::Engine::Automatic;
+};
+
+// Prints the file's diagnostics. Nothing if one is an error.
+std::optional<ir::Specification> load_rules(const std::string& path);
+
+// Throws std::runtime_error. `-` is standard output.
+void write_output(const std::string& path, std::string_view content, bool executable = false);
+
+}  // namespace nwp::cli

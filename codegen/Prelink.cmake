@@ -1,0 +1,41 @@
+# Joins what monitors and libraries need into single relocatable objects, which the compiler carries.
+set(prelinked_objects "")
+
+# prelink(NAME DEPENDS TARGETS... INPUTS ARGUMENTS...)
+function(prelink name)
+  cmake_parse_arguments(ARG "" "" "DEPENDS;INPUTS" ${ARGN})
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/${name}.o)
+  add_custom_command(OUTPUT ${output}
+    COMMAND ${CMAKE_LINKER} -r --strip-debug --discard-locals -o ${output} ${ARG_INPUTS}
+    DEPENDS ${ARG_DEPENDS}
+    COMMAND_EXPAND_LISTS VERBATIM)
+  set(prelinked_objects ${prelinked_objects} ${output} PARENT_SCOPE)
+endfunction()
+
+function(toolchain_files variable)
+  set(paths "")
+  foreach(file ${ARGN})
+    execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=${file}
+      OUTPUT_VARIABLE path OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+    list(APPEND paths ${path})
+  endforeach()
+  set(${variable} ${paths} PARENT_SCOPE)
+endfunction()
+
+toolchain_files(first_files crt1.o crti.o crtbeginT.o)
+toolchain_files(system_archives libstdc++.a libm.a libgcc.a libgcc_eh.a libc.a)
+toolchain_files(last_files crtend.o crtn.o)
+
+# What only generated code may call.
+set(wanted nwp1_create nwp1_make_lazy_engine memmem memcmp bcmp memset __divti3)
+list(TRANSFORM wanted PREPEND --undefined=)
+
+prelink(monitor_runtime
+  DEPENDS nwp_monitor_main nwp_runtime nwp_engine
+  INPUTS -static ${wanted} ${first_files} --start-group $<TARGET_FILE:nwp_monitor_main> $<TARGET_FILE:nwp_runtime>
+    $<TARGET_FILE:nwp_engine> ${NWP_RUNTIME_STATIC_ARCHIVES} ${system_archives} --end-group ${last_files})
+foreach(part "core;library_core" "lazy;library_lazy_engine")
+  list(GET part 0 target)
+  list(GET part 1 name)
+  prelink(${name} DEPENDS nwp_engine_${target} $<TARGET_OBJECTS:nwp_engine_${target}> INPUTS $<TARGET_OBJECTS:nwp_engine_${target}>)
+endforeach()

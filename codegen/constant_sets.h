@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+
+#include "codegen/machines.h"
+#include "ir/guards/guards.h"
+
+namespace nwp::codegen {
+
+// A slot that is compared with many constants is looked up once in a hash table, and its atoms then compare numbers.
+class ConstantSets {
+ public:
+  struct Member {
+    ir::Slot slot;
+    uint32_t number;  // from 1
+  };
+  struct Table {
+    Operand entries;  // runtime::Constant
+    uint64_t mask = 0;
+  };
+
+  ConstantSets(const std::vector<Unit>& units, const ir::Guards& guards, Globals& globals);
+
+  std::optional<Member> member(ir::AtomId atom) const;
+  const Table& table(ir::Slot slot) const { return tables_.at(slot); }
+
+ private:
+  std::map<ir::AtomId, Member> members_;
+  std::map<ir::Slot, Table> tables_;
+};
+
+}  // namespace nwp::codegen

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "codegen/node_values.h"
+
+// The constant data through which the runtime knows a monitor.
+namespace nwp::codegen {
+
+// A runtime::Code. Requires that the frame is arranged.
+Operand describe_code(const std::vector<Unit>& units, ModuleParts& module);
+
+// A runtime::Program.
+Record describe_program(const ir::Plan& plan, const Operand& code, ModuleParts& module);
+
+}  // namespace nwp::codegen

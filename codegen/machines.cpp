@@ -1,0 +1,87 @@
+#include "codegen/machines.h"
+
+namespace nwp::codegen {
+
+using namespace ir;
+
+namespace {
+
+bool is_stateless(const Machine& machine) {
+  const HedgeAutomaton& automaton = machine.automaton;
+  if (machine.is_query()) {
+    for (uint32_t letter = 0; letter < automaton.letters.size(); ++letter) {
+      if (automaton.append(0, automaton.close(0, letter)) != 0) return false;
+    }
+    return true;
+  }
+  // A judge is watched only while it is undecided, and it was so at each call that is open.
+  for (size_t at = 0; at < machine.contexts.possible.size(); ++at) {
+    if (at % automaton.hedges() != 0 && is_undecided(machine.contexts.possible[at])) return false;
+  }
+  return true;
+}
+
+Unit unit_of(Unit unit, const Machine& machine) {
+  const std::vector<Outcome>& possible = machine.contexts.possible;
+  const auto table = [&](const auto& test) {
+    Words values(possible.size());
+    std::ranges::transform(possible, values.begin(), test);
+    return NumberTable(std::move(values));
+  };
+  const auto can_fail = [](Outcome outcomes) { return (outcomes & kAnyFailure) != 0; };
+  unit.machine = &machine;
+  unit.closed = NumberTable(machine.automaton.closed);
+  unit.closed_if_asked = NumberTable(machine.closed_if_asked);
+  unit.appended = NumberTable(machine.automaton.appended);
+  Words entered = machine.contexts.entered;
+  std::ranges::replace(entered, kNone, 0U);
+  unit.entered = NumberTable(std::move(entered));
+  unit.stateless = is_stateless(machine);
+  unit.can_wait = std::ranges::any_of(possible, is_undecided);
+  if (unit.role == Unit::Role::Tally) {
+    unit.alerts = table(is_undecided);
+    unit.counted = table([&](Outcome outcomes) { return can_fail(outcomes) && !is_undecided(outcomes); });
+  } else {
+    unit.alerts = unit.is_query() ? table(can_fail) : table([](Outcome outcomes) { return !is_undecided(outcomes); });
+  }
+  return unit;
+}
+
+Unit unit_of(Unit unit, const Judge& judge) {
+  unit.lazy = std::get_if<LazyMachine>(&judge);
+  return unit.lazy != nullptr ? unit : unit_of(std::move(unit), std::get<Machine>(judge));
+}
+
+}  // namespace
+
+NumberTable::NumberTable(Words values) : values_(std::move(values)) {
+  if (values_.empty()) return;
+  const auto [least, most] = std::ranges::minmax(values_);
+  width_ = width_for(most);
+  uniform_ = least == most;
+}
+
+const Operand& NumberTable::global(Globals& globals) const {
+  if (global_.empty()) global_ = globals.numbers(values_, width_);
+  return global_;
+}
+
+std::vector<Unit> units_of(const Plan& plan) {
+  std::vector<Unit> units;
+  if (plan.assumptions) units.push_back(unit_of({.role = Unit::Role::Assumptions}, *plan.assumptions));
+  for (size_t at = 0; at < plan.properties.size(); ++at) {
+    units.push_back(unit_of({.property = at}, plan.properties[at].judge));
+  }
+  for (size_t at = 0; at < plan.properties.size(); ++at) {
+    const PropertyPlan& property = plan.properties[at];
+    if (property.offenders)
+      units.push_back(unit_of({.role = Unit::Role::Offenders, .property = at}, *property.offenders));
+    for (size_t filter = 0; filter < property.tallies.size(); ++filter) {
+      const Unit tally{.role = Unit::Role::Tally, .property = at, .filter = filter};
+      units.push_back(unit_of(tally, property.tallies[filter].selected));
+    }
+  }
+  return units;
+}
+
+}  // namespace nwp::codegen

@@ -1,0 +1,115 @@
+#include "codegen/module.h"
+
+#include "codegen/descriptors.h"
+#include "codegen/embedded.h"
+#include "codegen/steps.h"
+
+namespace nwp::codegen {
+
+using namespace ir;
+
+namespace {
+
+constexpr const char* kLibraryFunctions = R"(
+declare ptr @nwp1_create(ptr, ptr) nounwind
+declare void @nwp1_destroy(ptr) nounwind
+declare i32 @nwp1_start(ptr) nounwind
+declare i32 @nwp1_settle(ptr, i8 zeroext, i64) nounwind
+declare i32 @nwp1_finish(ptr) nounwind
+declare i32 @nwp1_verdict(ptr, i32) nounwind
+declare i64 @nwp1_verdict_event(ptr, i32) nounwind
+
+define ptr @{prefix}_create() nounwind {{
+  %core = call ptr @nwp1_create(ptr {code}, ptr null)
+  %failed = icmp eq ptr %core, null
+  br i1 %failed, label %done, label %start
+start:
+  call i32 @nwp1_start(ptr %core)
+  br label %done
+done:
+  ret ptr %core
+}}
+define void @{prefix}_destroy(ptr %core) nounwind {{
+  tail call void @nwp1_destroy(ptr %core)
+  ret void
+}}
+define i32 @{prefix}_reset(ptr %core) nounwind {{
+  %status = tail call i32 @nwp1_start(ptr %core)
+  ret i32 %status
+}}
+define i32 @{prefix}_finish(ptr %core) nounwind {{
+  %status = tail call i32 @nwp1_finish(ptr %core)
+  ret i32 %status
+}}
+define i32 @{prefix}_status(ptr %core) alwaysinline nounwind {{
+  %address = getelementptr i8, ptr %core, i64 {status}
+  %status = load i32, ptr %address
+  ret i32 %status
+}}
+define i32 @{prefix}_verdict(ptr %core, i32 %property) nounwind {{
+  %verdict = tail call i32 @nwp1_verdict(ptr %core, i32 %property)
+  ret i32 %verdict
+}}
+define i64 @{prefix}_verdict_event(ptr %core, i32 %property) nounwind {{
+  %event = tail call i64 @nwp1_verdict_event(ptr %core, i32 %property)
+  ret i64 %event
+}}
+)";
+
+constexpr const char* kFeedFunction = R"(
+define i32 @{prefix}_{name}(ptr %core, ptr %fields) nounwind {{
+  %alert = call i64 @nwp.step_{name}(ptr %core, ptr %fields, i64 0) alwaysinline
+  %quiet = icmp eq i64 %alert, 0
+  br i1 %quiet, label %done, label %settle, !prof !{{!"branch_weights", i32 2000, i32 1}}
+settle:
+  %settled = tail call i32 @nwp1_settle(ptr %core, i8 zeroext {kind}, i64 %alert)
+  ret i32 %settled
+done:
+  %status = call i32 @{prefix}_status(ptr %core)
+  ret i32 %status
+}}
+)";
+
+// `entry_points` gets the runtime::Code, and gives more functions.
+template <class EntryPoints>
+std::string module_with(const Plan& plan, Guards& guards, bool explains, const EntryPoints& entry_points) {
+  const Budget::Allowance allowance(guards.budget());
+  guards.budget().begin("generating code");
+  const std::vector<Unit> units = units_of(plan);
+  Globals globals;
+  Frame frame(units, guards, explains);
+  ModuleParts module{guards, plan.fields, globals, frame};
+  if (explains) frame.need_value({kNameField}, false, false);
+  for (const PropertyPlan& property : plan.properties) {
+    if (!property.offenders) continue;
+    for (const FieldId field : property.fields) frame.need_value({field}, false, false);
+  }
+  std::string functions = step_functions(units, module, explains);
+  functions += entry_points(describe_code(units, module), module);
+  return std::string(nwp_embedded_prelude().view()) + functions + globals.source();
+}
+
+}  // namespace
+
+std::string monitor_module(const Plan& plan, Guards& guards) {
+  return module_with(plan, guards, true, [&](const Operand& code, ModuleParts& module) {
+    module.globals.define("@nwp_program", describe_program(plan, code, module));
+    return "";
+  });
+}
+
+std::string library_module(const Plan& plan, Guards& guards, const std::string& prefix) {
+  using runtime::EventKind;
+  return module_with(plan, guards, false, [&](const Operand& code, ModuleParts&) {
+    std::string text = fmt::format(kLibraryFunctions, fmt::arg("prefix", prefix), fmt::arg("code", code),
+                                   fmt::arg("status", offsetof(runtime::Core, status)));
+    for (const auto& [name, kind] :
+         {std::pair("call", EventKind::Call), {"return", EventKind::Return}, {"event", EventKind::Event}}) {
+      text += fmt::format(kFeedFunction, fmt::arg("prefix", prefix), fmt::arg("name", name),
+                          fmt::arg("kind", static_cast<int>(kind)));
+    }
+    return text;
+  });
+}
+
+}  // namespace nwp::codegen

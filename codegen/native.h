@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+// From LLVM IR to the bytes of a file, in this process. Each function throws std::runtime_error.
+namespace nwp::codegen {
+
+std::string optimized_ir(const std::string& module);
+
+// A static executable for any x86-64 Linux.
+std::string executable(const std::string& module);
+
+// A static library of position-independent code.
+std::string static_library(const std::string& module, const std::string& name, bool with_lazy_engine);
+
+// SHA-256, in hex.
+std::string digest(const std::string& bytes);
+
+}  // namespace nwp::codegen

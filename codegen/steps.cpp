@@ -1,0 +1,277 @@
+#include "codegen/steps.h"
+
+#include "codegen/lookups.h"
+
+namespace nwp::codegen {
+
+using namespace ir;
+using runtime::Core;
+using runtime::MachineState;
+
+namespace {
+
+constexpr const char* kStepParameters = "(ptr %core, ptr %values, i64 %place) nounwind";
+
+int64_t state_offset(size_t unit, size_t member) { return sizeof(Core) + unit * sizeof(MachineState) + member; }
+
+// Writes one function.
+class StepWriter {
+ public:
+  StepWriter(const std::vector<Unit>& units, ModuleParts& module, const ConstantSets& sets, bool explains)
+      : units_(units), module_(module), sets_(sets), explains_(explains), frame_(module.frame) {}
+
+  std::string call() {
+    begin_step();
+    const Operand is_full = f_.value("icmp eq ptr {}, {}", top(), f_.load("ptr", "%core", offsetof(Core, last)));
+    f_.when(is_full, true, [&] {
+      const Operand failed = f_.value("call i64 @nwp1_grow(ptr %core)");
+      return_if(f_.value("icmp ne i64 {}, 0", failed), [&] { return failed; });
+    });
+    const Operand level = top();
+    const Operand inner = f_.address(level, frame_.bytes());
+    f_.store("ptr", inner, "%core", offsetof(Core, top));
+    const Operand event = count_event();
+    NodeTests outer(module_, sets_, f_, {NodeKind::PendingCall, "%values", level});
+    in_both_modes(outer, [&](NodeTests& tests) {
+      for_each_unit(tests, [&](size_t unit) { enter(unit, tests, inner); });
+      save_call(tests, inner);
+      if (tests.values.always) return;
+      f_.store("i64", event, inner, offsetof(runtime::FrameHeader, event));
+      f_.store("i64", "%place", inner, offsetof(runtime::FrameHeader, place));
+    });
+    return end_step("step_call", "");
+  }
+
+  std::string matched_return() {
+    begin_step();
+    const Operand inner = top();
+    return_if(f_.value("icmp eq ptr {}, {}", inner, f_.load("ptr", "%core", offsetof(Core, base))),
+              [&] { return f_.value("call i64 @nwp.step_stray(ptr %core, ptr %values, i64 %place)"); });
+    const Operand level = f_.address(inner, -int64_t{frame_.bytes()});
+    f_.store("ptr", level, "%core", offsetof(Core, top));
+    end_node({NodeKind::MatchedCall, "%values", level, inner});
+    return end_step("step_return", "");
+  }
+
+  std::string leaf(NodeKind kind) {
+    begin_step();
+    end_node({kind, "%values", top()});
+    return kind == NodeKind::Event ? end_step("step_event", "") : end_step("step_stray", " noinline optnone");
+  }
+
+  std::string pending_letters() {
+    NodeTests tests(module_, sets_, f_, {NodeKind::PendingCall, "", "", "%frame"});
+    Lookups lookups(tests, f_, module_.globals);
+    for (const bool always : {true, false}) {
+      tests.values.always = always;
+      for_each_unit(tests, [&](size_t unit) {
+        if (units_[unit].machine == nullptr) return;
+        f_.store_number(4, lookups.operand(letter_among(units_[unit].machine->automaton.letters)), "%letters",
+                        4 * unit);
+      });
+    }
+    f_.line("ret void");
+    return f_.definition("internal void @nwp.pending_letters(ptr %frame, ptr %letters) nounwind noinline optnone");
+  }
+
+ private:
+  Operand top() { return f_.load("ptr", "%core", offsetof(Core, top)); }
+
+  void begin_step() {
+    const bool any_lazy = std::ranges::any_of(units_, [](const Unit& unit) { return unit.lazy != nullptr; });
+    f_.line("%alert = alloca i64");
+    f_.line("store i64 {}, ptr %alert", any_lazy ? runtime::kLazyAlert : 0);
+  }
+
+  std::string end_step(const char* name, const char* attributes) {
+    f_.line("ret i64 {}", f_.load("i64", "%alert", 0));
+    return f_.definition(fmt::format("internal i64 @nwp.{}{}{}", name, kStepParameters, attributes));
+  }
+
+  template <class Result>
+  void return_if(const Operand& condition, const Result& result) {
+    f_.when(condition, true, [&] {
+      f_.line("ret i64 {}", result());
+      f_.begin(f_.new_label());
+    });
+  }
+
+  Operand add_to(const Operand& base, int64_t offset, const char* operation, const Operand& operand) {
+    Operand result = f_.value("{} i64 {}, {}", operation, f_.load("i64", base, offset), operand);
+    f_.store("i64", result, base, offset);
+    return result;
+  }
+
+  Operand count_event() { return add_to("%core", offsetof(Core, events), "add", "1"); }
+
+  // Writes `work` for every run, and then in a branch for a run that names offending nodes.
+  template <class Work>
+  void in_both_modes(NodeTests& tests, const Work& work) {
+    work(tests);
+    if (!explains_) return;
+    f_.when(f_.value("icmp ne i8 {}, 0", f_.load("i8", "%core", offsetof(Core, explains))), false, [&] {
+      NodeTests inside = tests;
+      inside.values.always = false;
+      work(inside);
+    });
+  }
+
+  template <class Visit>
+  void for_each_unit(const NodeTests& tests, const Visit& visit) {
+    for (size_t unit = 0; unit < units_.size(); ++unit) {
+      if ((units_[unit].role != Unit::Role::Offenders) == tests.values.always) visit(unit);
+    }
+  }
+
+  Number read(Frame::Cell cell, const Operand& frame) {
+    return cell.width == 0 ? Number(0U) : Number(f_.load_number(cell.width, frame, cell.offset));
+  }
+  Number hedge_in(size_t unit, const Operand& frame) {
+    return units_[unit].stateless || frame.empty() ? Number(0U) : read(frame_.hedge(unit), frame);
+  }
+  void write(Frame::Cell cell, const Number& number, const Operand& frame, Lookups& lookups) {
+    if (cell.width != 0) f_.store_number(cell.width, lookups.operand(number), frame, cell.offset);
+  }
+
+  Operand if_watched(size_t unit, const Operand& bit) {
+    return f_.value("and i64 {}, {}", bit,
+                    f_.load_number(1, "%core", state_offset(unit, offsetof(MachineState, watched))));
+  }
+
+  void alert_on_verdict(size_t unit, const Number& context, const Number& hedge, Lookups& lookups) {
+    static_assert(runtime::kVerdictAlert == 1);
+    const Number decided = lookups.at(units_[unit].alerts, context, units_[unit].machine->automaton.hedges(), hedge);
+    add_to("%alert", 0, "or", if_watched(unit, lookups.operand(decided)));
+  }
+
+  void note_lazy_letter(size_t unit, NodeTests& tests) {
+    const LazyMachine& lazy = *units_[unit].lazy;
+    const std::array by_kind = {&lazy.event_letters, &lazy.call_letters, &lazy.stray_letters, &lazy.return_letters};
+    const Number letter = letter_among(*by_kind[static_cast<size_t>(tests.values.sources().kind)]);
+    f_.store_number(4, Lookups(tests, f_, module_.globals).operand(letter), "%core",
+                    state_offset(unit, offsetof(MachineState, letter)));
+  }
+
+  void enter(size_t unit, NodeTests& tests, const Operand& inner) {
+    const Unit& own = units_[unit];
+    if (own.lazy != nullptr) return note_lazy_letter(unit, tests);
+    Lookups lookups(tests, f_, module_.globals);
+    const Contexts& contexts = own.machine->contexts;
+    const Operand& level = tests.values.sources().level;
+    const Number outer = read(frame_.context(unit), level);
+    const Number state = lookups.index(outer, contexts.hedges, hedge_in(unit, level));
+    const Number context = lookups.at(own.entered, state, contexts.calls.size(), letter_among(contexts.calls));
+    write(frame_.hedge(unit), 0U, inner, lookups);
+    write(frame_.context(unit), context, inner, lookups);
+    if (!own.is_query()) alert_on_verdict(unit, context, 0U, lookups);
+  }
+
+  void save_call(NodeTests& tests, const Operand& inner) {
+    const bool always = tests.values.always;
+    for (const auto& [atom, saved] : frame_.atoms) {
+      if (saved.always == always)
+        f_.store("i8", f_.value("zext i1 {} to i8", tests.atom(atom)), inner, saved.cell.offset);
+    }
+    for (const auto& [slot, saved] : frame_.constants) {
+      if (saved.always == always) f_.store_number(4, tests.constant_number(slot), inner, saved.cell.offset);
+    }
+    for (const auto& [slot, kept] : frame_.values) {
+      if (kept.always != always) continue;
+      if (slot.source == Source::Own) {
+        tests.values.keep(slot, kept, inner, "%alert");
+      } else {
+        f_.store("[3 x i64]", "zeroinitializer", inner, kept.value);
+      }
+    }
+  }
+
+  void end_node(const NodeValues::Sources& sources) {
+    count_event();
+    NodeTests outer(module_, sets_, f_, sources);
+    in_both_modes(outer,
+                  [&](NodeTests& tests) { for_each_unit(tests, [&](size_t unit) { append_node(unit, tests); }); });
+    if (explains_) f_.store("i8", sources.call.empty() ? "0" : "1", "%core", offsetof(Core, matched));
+    // Only now has every guard read the node before this one.
+    in_both_modes(outer, [&](NodeTests& tests) {
+      for (const auto& [slot, kept] : frame_.values) {
+        if (slot.source == Source::Own || kept.always != tests.values.always) continue;
+        const Source from = slot.source == Source::Previous ? Source::Own : Source::Return;
+        tests.values.keep({slot.field, from}, kept, sources.level, "%alert");
+      }
+    });
+  }
+
+  void append_node(size_t unit, NodeTests& tests) {
+    const Unit& own = units_[unit];
+    if (own.lazy != nullptr) return note_lazy_letter(unit, tests);
+    Lookups lookups(tests, f_, module_.globals);
+    const HedgeAutomaton& automaton = own.machine->automaton;
+    const Operand& level = tests.values.sources().level;
+    const Number children = hedge_in(unit, tests.values.sources().call);
+    const Number left = hedge_in(unit, level);
+    const Number context = read(frame_.context(unit), level);
+    const Number letter = letter_among(automaton.letters);
+    const auto after = [&](const NumberTable& closed) {
+      return lookups.at(own.appended, left, automaton.trees,
+                        lookups.at(closed, children, automaton.letters.size(), letter));
+    };
+    const Number hedge = after(own.closed);
+    write(frame_.hedge(unit), hedge, level, lookups);
+    if (!own.is_query()) return alert_on_verdict(unit, context, hedge, lookups);
+
+    const Number asked = after(own.closed_if_asked);
+    if (own.role == Unit::Role::Tally) {
+      const Operand counted = lookups.operand(lookups.at(own.counted, context, automaton.hedges(), asked));
+      add_to("%core", state_offset(unit, offsetof(MachineState, count)), "add", counted);
+      if (!own.can_wait) return;
+    }
+    const Operand alerts = lookups.operand(lookups.at(own.alerts, context, automaton.hedges(), asked));
+    const Operand letter_operand = lookups.operand(letter);
+    alert_tracker(unit, level, alerts, letter_operand, lookups.operand(left));
+  }
+
+  void alert_tracker(size_t unit, const Operand& level, Operand alerts, const Operand& letter, const Operand& left) {
+    if (units_[unit].can_wait) {
+      const Operand reach = f_.load("i64", "%core", state_offset(unit, offsetof(MachineState, reach)));
+      const Operand end =
+          f_.value("getelementptr i8, ptr {}, i64 {}", f_.load("ptr", "%core", offsetof(Core, base)), reach);
+      const Operand waiting = f_.value("zext i1 {} to i64", f_.value("icmp ult ptr {}, {}", level, end));
+      alerts = f_.value("or i64 {}, {}", alerts, waiting);
+    }
+    const size_t query = unit - (std::ranges::find_if(units_, &Unit::is_query) - units_.begin());
+    const auto lane = static_cast<int64_t>(uint64_t{1} << (runtime::kFirstQueryLane + query % runtime::kQueryLanes));
+    f_.when(f_.value("icmp ne i64 {}, 0", if_watched(unit, alerts)), true, [&] {
+      f_.store_number(4, letter, "%core", state_offset(unit, offsetof(MachineState, letter)));
+      f_.store_number(4, left, "%core", state_offset(unit, offsetof(MachineState, left)));
+      f_.store("i8", "1", "%core", state_offset(unit, offsetof(MachineState, unreported)));
+      add_to("%alert", 0, "or", std::to_string(lane));
+    });
+  }
+
+  const std::vector<Unit>& units_;
+  ModuleParts& module_;
+  const ConstantSets& sets_;
+  bool explains_;
+  Frame& frame_;
+  FunctionText f_;
+};
+
+}  // namespace
+
+std::string step_functions(const std::vector<Unit>& units, ModuleParts& module, bool explains) {
+  const ConstantSets sets(units, module.guards, module.globals);
+  const auto writer = [&] { return StepWriter(units, module, sets, explains); };
+  const auto write_all = [&] {
+    std::string text = writer().matched_return();
+    text += writer().pending_letters();
+    text += writer().leaf(NodeKind::Event);
+    text += writer().leaf(NodeKind::StrayReturn);
+    // The call goes last, since it saves what the others need.
+    return text += writer().call();
+  };
+  write_all();
+  module.frame.arrange();
+  return write_all();
+}
+
+}  // namespace nwp::codegen

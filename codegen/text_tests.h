@@ -1,0 +1,12 @@
+#pragma once
+
+#include "codegen/node_values.h"
+
+// Tests of strings. Each gives an i1.
+namespace nwp::codegen {
+
+Operand equal_texts(const FieldOperands& left, const FieldOperands& right, FunctionText& function);
+Operand equals_constant(const FieldOperands& subject, std::string_view text, FunctionText& function, Globals& globals);
+Operand passes_test(const FieldOperands& subject, const ir::Atom& atom, FunctionText& function, ModuleParts& module);
+
+}  // namespace nwp::codegen

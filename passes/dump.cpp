@@ -1,0 +1,234 @@
+#include "passes/dump.h"
+
+#include <fmt/format.h>
+
+#include <chrono>
+
+#include "ir/automaton_text.h"
+#include "passes/hedge/to_nested.h"
+#include "passes/logic/survey.h"
+#include "passes/nested/operations.h"
+#include "passes/nested/trim.h"
+
+namespace nwp::passes {
+
+using namespace ir;
+
+namespace {
+
+constexpr std::array<std::string_view, 11> kPasses = {
+    "translate",   "scompliant",           "extend", "reduce", "coreduce", "retract", "trim", "complete",
+    "determinize", "determinize-and-trim", "monitor"};
+
+bool is_extended(std::string_view pass) { return pass == "extend" || pass == "reduce" || pass == "coreduce"; }
+
+// The passes that lead to `pass`, and it.
+std::vector<std::string_view> route_to(std::string_view pass) {
+  const auto* own = std::ranges::find(kPasses, pass);
+  if (own <= std::ranges::find(kPasses, "retract")) return {kPasses.begin(), own + 1};
+  return {kPasses[0], pass};
+}
+
+class Dumper {
+ public:
+  Dumper(const Specification& specification, const Property& property, Engine engine, Budget& budget)
+      : specification_(specification),
+        property_(property),
+        budget_(budget),
+        translator_(specification, budget),
+        guards_(translator_.guards()),
+        planner_(translator_, engine) {}
+
+  std::string run(std::string_view pass, DumpForm form) {
+    std::string stats =
+        fmt::format("{:<22}{:>9}{:>9}{:>13}{:>10}\n", "after", "states", "symbols", "transitions", "ms");
+    if (pass == "monitor") {
+      const Judge judge = timed(pass, [&] { return planner_.judge(property_.formula); });
+      if (form == DumpForm::Stats) return describe(judge);
+      take(judge);
+    } else {
+      for (const std::string_view step : route_to(pass)) {
+        ways_ = timed(step, [&] { return after(step); });
+        stats += sizes(step);
+      }
+    }
+    const Budget::Allowance allowance(budget_);
+    if (form == DumpForm::Stats) return stats;
+    if (form == DumpForm::Text && is_extended(pass)) ways_ = after("retract");
+    return form == DumpForm::Text ? text() : dot();
+  }
+
+ private:
+  template <class Work>
+  std::invoke_result_t<Work> timed(std::string_view pass, const Work& work) {
+    budget_.begin(fmt::format("{} on `{}`", pass, property_.name));
+    const Budget::Allowance allowance(budget_);
+    const auto start = std::chrono::steady_clock::now();
+    auto result = work();
+    milliseconds_ = std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count();
+    return result;
+  }
+
+  // An explicit automaton is shown as it is written, so that the later passes have something to do.
+  std::vector<Difference> translated(const std::vector<Demand>& demands) {
+    const Formula& first = specification_.formulas[demands[0].formula];
+    if (demands.size() == 1 && first.op == Formula::Op::Automaton) return {{translator_.as_written(first.index)}};
+    return planner_.goals().differences(demands);
+  }
+
+  NestedAutomaton after(std::string_view pass, const NestedAutomaton& automaton) {
+    Projection& projection = translator_.projection();
+    if (pass == "scompliant") return compliant_.emplace_back(scompliant(automaton, budget_)).automaton;
+    if (pass == "extend") return extend(compliant_[next_compliant_++], budget_);
+    if (pass == "reduce") return reduce(automaton, projection, guards_);
+    if (pass == "coreduce") return coreduce(automaton, projection, guards_);
+    if (pass == "retract") return retract(automaton, budget_);
+    if (pass == "trim") return trim(automaton, projection, guards_);
+    if (pass == "complete") return complete(automaton, guards_);
+    return pass == "determinize" ? determinize(automaton, guards_)
+                                 : determinize_and_trim(automaton, projection, guards_);
+  }
+
+  std::vector<Difference> after(std::string_view pass) {
+    if (pass == "translate") return translated({{property_.formula}});
+    std::vector<Difference> result;
+    for (const Difference& way : ways_) {
+      result.push_back({after(pass, way.wanted)});
+      if (way.unwanted.states() > 0) result.back().unwanted = after(pass, way.unwanted);
+    }
+    return result;
+  }
+
+  void take(const Judge& judge) {
+    const Budget::Allowance allowance(budget_);
+    const auto* machine = std::get_if<Machine>(&judge);
+    if (machine == nullptr) {
+      ways_ = planner_.goals().differences(assuming(specification_, {{property_.formula}}));
+    } else if (machine->contexts.ignores_stack) {
+      ways_ = {{to_nested(machine->automaton, guards_)}};
+    } else {
+      ways_ = {{to_trimmed_nested(machine->automaton, translator_.projection(), guards_)}};
+    }
+  }
+
+  std::string sizes(std::string_view pass) const {
+    uint64_t states = 0;
+    uint64_t symbols = 0;
+    uint64_t transitions = 0;
+    for (const Difference& way : ways_) {
+      states += way.wanted.states() + way.unwanted.states();
+      symbols += way.wanted.symbols + way.unwanted.symbols;
+      transitions += way.wanted.transitions.size() + way.unwanted.transitions.size();
+    }
+    return fmt::format("{:<22}{:>9}{:>9}{:>13}{:>10.1f}\n", pass, states, symbols, transitions, milliseconds_);
+  }
+
+  std::string describe(const Judge& judge) const {
+    std::string text;
+    if (const auto* machine = std::get_if<Machine>(&judge)) {
+      text = fmt::format("engine: deterministic\nhedge states: {}\ntree states: {}\nletters: {}\ncontexts: {}\n",
+                         machine->automaton.hedges(), machine->automaton.trees, machine->automaton.letters.size(),
+                         machine->contexts.count());
+    } else {
+      const auto& lazy = std::get<LazyMachine>(judge);
+      size_t relations = 0;
+      for (const LazyMachine::Way& way : lazy.ways) relations += way.trees.size();
+      text = fmt::format("engine: nondeterministic\nstates: {}\nways to a verdict: {}\nhedge relations: {}\n",
+                         lazy.final.size(), lazy.ways.size(), relations);
+    }
+    const bool neighbours = survey(specification_, property_.formula).uses_neighbours;
+    const char* otherwise = neighbours ? "a verdict may come late: it reads neighbours' fields" : "earliest";
+    return text + fmt::format("verdicts: {}\nms: {:.1f}\n", lateness(judge).value_or(otherwise), milliseconds_);
+  }
+
+  // No field or definition that is written out may have the name of another, or of the property.
+  std::string fresh(std::string name) {
+    while (!names_.insert(name).second) name += '_';
+    return name;
+  }
+
+  GuardPrinter printer(bool with_lets, std::string& declarations) {
+    std::set<FieldId> used = survey(specification_, property_.formula).fields;
+    for (const Assumption& assumption : specification_.assumptions)
+      used.merge(survey(specification_, assumption.formula).fields);
+    names_ = {property_.name, "duration"};
+    std::vector<std::string> names;
+    for (const Field& field : specification_.fields) {
+      const bool is_used = used.contains(FieldId(names.size()));
+      names.push_back(fresh(field.name));
+      if (!is_used && FieldId(names.size() - 1) != kNameField) continue;
+      declarations += fmt::format("field {}: {} from {}\n", names.back(), print(field.type), ir::quoted(field.key));
+    }
+    std::string prefix = "guard";
+    while (std::ranges::any_of(names_, [&](const std::string& name) { return name.starts_with(prefix); }))
+      prefix += '_';
+    return {guards_, std::move(names), with_lets ? prefix : ""};
+  }
+
+  std::string input_item() const {
+    if (!specification_.input) return "";
+    std::vector<std::string> options;
+    for (const auto& [name, value] : specification_.input->options) {
+      options.push_back(specification_.input->format == "events" ? name + " = " + ir::quoted(value) : name);
+    }
+    return fmt::format("input {}{}{}\n", specification_.input->format, options.empty() ? "" : " with ",
+                       fmt::join(options, ", "));
+  }
+
+  std::string text() {
+    std::string head = input_item();
+    GuardPrinter guards = printer(true, head);
+    std::string items;
+    const auto formula = [&](const std::vector<Difference>& ways) {
+      std::vector<std::string> choices;
+      for (const Difference& way : ways) {
+        for (const NestedAutomaton* automaton : {&way.wanted, &way.unwanted}) {
+          if (automaton == &way.unwanted && automaton->states() == 0) continue;
+          const std::string name = fresh(fmt::format("part{}", names_.size() - specification_.fields.size() - 1));
+          items += "\n" + automaton_item(*automaton, name, guards);
+          automaton == &way.wanted ? choices.emplace_back(name) : choices.back() += " and not " + name;
+        }
+      }
+      return choices.empty() ? "false" : fmt::format("{}", fmt::join(choices, " or "));
+    };
+    std::string tail = fmt::format("\nproperty {} = {}\n", property_.name, formula(ways_));
+    for (const Demand assumption : assuming(specification_, {}))
+      tail += "assume " + formula(translated({assumption})) + "\n";
+    return head + guards.definitions() + items + tail;
+  }
+
+  std::string dot() {
+    std::string ignored;
+    GuardPrinter guards = printer(false, ignored);
+    std::string text = "digraph {\n  rankdir=LR;\n";
+    for (size_t at = 0; at < ways_.size(); ++at) {
+      const std::string name = ways_.size() == 1 ? property_.name : fmt::format("{}, way {}", property_.name, at + 1);
+      text += dot_cluster(ways_[at].wanted, name, guards);
+      if (ways_[at].unwanted.states() > 0) text += dot_cluster(ways_[at].unwanted, name + ": and not", guards);
+    }
+    return text + "}\n";
+  }
+
+  const Specification& specification_;
+  const Property& property_;
+  Budget& budget_;
+  Translator translator_;
+  Guards& guards_;
+  Planner planner_;
+  std::vector<Difference> ways_;  // the property holds on the traces of any of them
+  std::vector<StackCompliant> compliant_;
+  size_t next_compliant_ = 0;
+  double milliseconds_ = 0;
+  std::set<std::string> names_;
+};
+
+}  // namespace
+
+std::span<const std::string_view> dump_passes() { return kPasses; }
+
+std::string dump(const Specification& specification, const Property& property, std::string_view pass, DumpForm form,
+                 Engine engine, Budget& budget) {
+  return Dumper(specification, property, engine, budget).run(pass, form);
+}
+
+}  // namespace nwp::passes

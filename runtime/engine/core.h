@@ -1,0 +1,54 @@
+#pragma once
+
+#include "runtime/engine/code.h"
+#include "runtime/engine/constants.h"
+
+// The part of the engine that an embedded library carries. It needs only the C library.
+namespace nwp::runtime {
+
+// A nondeterministic machine on one trace. Each function gives a set of outcomes, or kNoMemory.
+class LazyRun {
+ public:
+  static constexpr uint32_t kNoMemory = 0x100;
+
+  virtual ~LazyRun() = default;
+  virtual uint32_t start() noexcept = 0;
+  virtual uint32_t step(EventKind kind, uint32_t letter) noexcept = 0;
+  virtual uint32_t finish() noexcept = 0;
+};
+
+// The caches that the lazy runs of one thread share.
+class LazyEngine {
+ public:
+  static constexpr uint64_t kDefaultCacheBytes = uint64_t{8} << 20;
+
+  virtual ~LazyEngine() = default;
+  // Null when memory runs out.
+  virtual LazyRun* make_run(uint64_t machine) noexcept = 0;
+};
+
+extern "C" {
+
+// Null when memory runs out. Without `shared`, the core makes a lazy engine of its own if it needs one.
+Core* nwp1_create(const Code* code, LazyEngine* shared);
+void nwp1_destroy(Core* core);
+
+// These three record the verdicts that have become certain, and return the status.
+Status nwp1_start(Core* core);
+Status nwp1_settle(Core* core, EventKind kind, Alert alert);
+Status nwp1_finish(Core* core);
+
+// For a property, from 0: 0 undecided, 1 holds, 2 violated; and the events that had been read.
+uint32_t nwp1_verdict(Core* core, uint32_t property);
+uint64_t nwp1_verdict_event(Core* core, uint32_t property);
+
+// What generated code calls. The first two return kMemoryAlert or 0, and the others a constant's number or 0.
+Alert nwp1_grow(Core* core);
+Alert nwp1_keep(KeptBuffer* buffer, const char* text, uint64_t size);
+uint32_t nwp1_find_word(const Constant* table, uint64_t mask, uint64_t word);
+uint32_t nwp1_find_text(const Constant* table, uint64_t mask, const char* text, uint64_t size);
+
+LazyEngine* nwp1_make_lazy_engine(const Code* code, uint64_t cache_bytes);
+}
+
+}  // namespace nwp::runtime

@@ -1,0 +1,162 @@
+#include "runtime/engine/run.h"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "runtime/engine/tracker.h"
+
+namespace nwp::runtime {
+
+using Role = MachineCode::Role;
+
+Session::Session(const Program& program, Detail detail, uint64_t cache_bytes)
+    : program_(program), detail_(detail), counts_(program.code->machines.size) {
+  if (program.code->make_lazy_engine == nullptr) return;
+  lazy_engine_.reset(program.code->make_lazy_engine(program.code, cache_bytes));
+  if (!lazy_engine_) throw std::bad_alloc();
+}
+
+uint64_t Session::applied(uint64_t property, uint64_t filter) const {
+  for (uint64_t index = 0; index < counts_.size(); ++index) {
+    const MachineCode& machine = program_.code->machines[index];
+    if (machine.role == Role::Tally && machine.property == property && machine.filter == filter) return counts_[index];
+  }
+  return 0;
+}
+
+Run::Run(Session& session, Listener& listener)
+    : session_(session),
+      listener_(listener),
+      code_(*session.program_.code),
+      core_(nwp1_create(&code_, session.lazy_engine_.get()), nwp1_destroy) {
+  if (!core_) throw std::bad_alloc();
+  core_->explains = session.detail_ == Detail::Verdicts ? 0 : 1;
+  const auto nodes = session.detail_ == Detail::Explain ? Tracker::Keeps::OneNode : Tracker::Keeps::AllNodes;
+  trackers_.reserve(code_.machines.size - code_.judges);
+  for (uint64_t index = code_.judges; index < code_.machines.size; ++index) {
+    const bool counts = code_.machines[index].role == Role::Tally;
+    trackers_.emplace_back(session.program_, *core_, index, counts ? Tracker::Keeps::Count : nodes);
+  }
+}
+
+Run::~Run() = default;
+
+void Run::start() {
+  for (Tracker& tracker : trackers_) tracker.clear();
+  convictions_.clear();
+  place_ = 0;
+  stopped_ = false;
+  reported_undecided_ = ~uint64_t{0};
+  nwp1_start(core_.get());
+  report(false);
+}
+
+void Run::attend(EventKind kind, const Value* values, Alert alert) {
+  if (stopped_) return;
+  if ((alert & kMemoryAlert) != 0) throw std::bad_alloc();
+  std::vector<Offender> convicted;
+  for (Alert lanes = alert >> kFirstQueryLane; lanes != 0; lanes &= lanes - 1) {
+    for (size_t at = std::countr_zero(lanes); at < trackers_.size(); at += kQueryLanes) {
+      const uint64_t machine = trackers_[at].machine();
+      if (std::exchange(core_->machine(machine).unreported, 0) == 0) continue;
+      trackers_[at].follow({kind, values, place_}, convicted);
+      if (convicted.empty()) continue;
+      std::ranges::sort(convicted, {}, &Offender::event);
+      convictions_.push_back({code_.machines[machine].property, std::move(convicted)});
+      convicted.clear();
+    }
+  }
+  nwp1_settle(core_.get(), kind, alert);
+  report(false);
+}
+
+void Run::finish() {
+  if (stopped_) return;
+  if (nwp1_finish(core_.get()) <= Status::Violated) close_trackers();
+  report(true);
+  stopped_ = true;
+}
+
+void Run::close_trackers() {
+  std::vector<std::pair<uint64_t, Tracker::Ending>> endings;
+  for (const Tracker& tracker : trackers_) {
+    const MachineState& state = core_->machine(tracker.machine());
+    const bool is_tally = code_.machines[tracker.machine()].role == Role::Tally;
+    if (is_tally) session_.counts_[tracker.machine()] += state.count;
+    const bool runs = is_tally || (core_->explains != 0 && state.watched != 0);
+    if (runs && (state.reach != 0 || depth() > 0)) endings.emplace_back(tracker.machine(), tracker);
+  }
+  for (const char* frame = core_->top; frame != core_->base && !endings.empty(); frame -= code_.frame_bytes) {
+    code_.pending_letters(frame, core_->letters);
+    for (auto& [machine, ending] : endings) ending.close_call(core_->letters[machine]);
+  }
+  for (const auto& [machine, ending] : endings) {
+    if (code_.machines[machine].role == Role::Tally) {
+      session_.counts_[machine] += ending.count();
+    } else if (auto nodes = ending.offenders(session_.detail_ == Detail::AllOffenders); !nodes.empty()) {
+      convictions_.push_back({code_.machines[machine].property, std::move(nodes)});
+    }
+  }
+}
+
+void Run::report(bool at_end) {
+  if (core_->status == Status::OutOfMemory) throw std::bad_alloc();
+  if (core_->status == Status::AssumptionBroken) {
+    stopped_ = true;
+    return listener_.on_assumption_broken(core_->events, place_, at_end);
+  }
+  if (std::exchange(reported_undecided_, core_->undecided) != core_->undecided) {
+    for (uint64_t machine = 0; machine < code_.judges; ++machine) {
+      if (std::exchange(core_->machine(machine).unreported, 0) != 0) listener_.on_verdict(verdict_of(machine));
+    }
+  }
+  if (session_.detail_ == Detail::AllOffenders) {
+    for (const Conviction& conviction : convictions_) {
+      for (const Offender& node : conviction.nodes) listener_.on_offender(conviction.property, node);
+    }
+  }
+  convictions_.clear();
+}
+
+Verdict Run::verdict_of(uint64_t machine) {
+  const MachineState& state = core_->machine(machine);
+  Verdict verdict{.property = code_.machines[machine].property,
+                  .holds = (state.possible & kCanHold) != 0,
+                  .at_end = state.at_end != 0,
+                  .event = core_->events,
+                  .place = place_};
+  if (verdict.holds || session_.detail_ == Detail::Verdicts) return verdict;
+  verdict.open_calls = StackView(session_.program_, *core_).path(depth());
+  const PropertyInfo& property = session_.program_.properties[verdict.property];
+  if (property.has_offenders != 0) verdict.offender = offender_of(verdict.property);
+  if (verdict.offender) {
+    verdict.part = verdict.offender->part;
+  } else if (property.parts.size == 1 || (property.has_offenders == 0 && state.lazy == nullptr)) {
+    verdict.part = property.parts.size == 1 ? 0 : blamed_part(state.possible);
+  }
+  return verdict;
+}
+
+std::optional<Offender> Run::offender_of(uint64_t property) {
+  const auto tracker = std::ranges::find_if(trackers_, [&](const Tracker& candidate) {
+    const MachineCode& machine = code_.machines[candidate.machine()];
+    return machine.role == Role::Offenders && machine.property == property;
+  });
+  if (tracker == trackers_.end()) return std::nullopt;
+  if (session_.detail_ == Detail::Explain) core_->machine(tracker->machine()).watched = 0;
+  const auto conviction = std::ranges::find(convictions_, property, &Conviction::property);
+  if (conviction != convictions_.end()) return conviction->nodes[0];
+
+  // The violation is certain, so some node offends if the trace ends here, unless the assumptions forbid that end.
+  Tracker::Ending ending(*tracker);
+  for (const char* frame = core_->top; frame != core_->base; frame -= code_.frame_bytes) {
+    code_.pending_letters(frame, core_->letters);
+    ending.close_call(core_->letters[tracker->machine()]);
+  }
+  std::vector<Offender> nodes = ending.offenders(false);
+  if (nodes.empty()) return std::nullopt;
+  return std::move(nodes[0]);
+}
+
+}  // namespace nwp::runtime
