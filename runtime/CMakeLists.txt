@@ -18,7 +18,8 @@ nwp_library(nwp_runtime
   ${CMAKE_CURRENT_BINARY_DIR}/tables.cpp
   input/declared_encoding.cpp input/encoding.cpp input/file_source.cpp input/interrupt.cpp input/source.cpp
   input/unpack.cpp input/window.cpp
-  json/cursor.cpp json/key_tree.cpp json/number.cpp json/record_parser.cpp json/scan.cpp json/shapes.cpp
+  json/cursor.cpp json/key_tree.cpp json/number.cpp json/quick.cpp json/record_parser.cpp json/scan.cpp
+  json/shapes.cpp
   monitor/flags.cpp monitor/judge.cpp monitor/monitor.cpp monitor/options.cpp
   readers/arena.cpp readers/chrome.cpp readers/chrome_thread.cpp readers/detect.cpp readers/events.cpp
   readers/fields.cpp readers/inputs.cpp readers/json.cpp readers/read_options.cpp readers/sink.cpp
@@ -31,6 +32,8 @@ nwp_library(nwp_runtime
   show/show.cpp show/survey.cpp show/tree_printer.cpp
   text/escape.cpp text/strings.cpp
   USES nwp_engine ${NWP_RUNTIME_STATIC_ARCHIVES})
+# Most of these files take less time to compile than their headers.
+set_target_properties(nwp_runtime PROPERTIES UNITY_BUILD ON)
 target_compile_options(nwp_runtime PRIVATE -ffunction-sections -fdata-sections -fno-semantic-interposition)
 
 nwp_library(nwp_monitor_main monitor/main.cpp USES nwp_runtime)

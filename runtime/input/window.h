@@ -19,6 +19,7 @@ class Window {
 
   const char* end() const { return end_; }
   uint64_t offset_of(const char* at) const { return start_offset_ + (at - buffer_.bytes.get()); }
+  bool holds(uint64_t offset) const { return offset >= start_offset_; }
   const char* at(uint64_t offset) const { return buffer_.bytes.get() + (offset - start_offset_); }
 
   // Reads more, or returns false at the end of the stream. The bytes from offset `keep` stay, but may move.

@@ -19,7 +19,10 @@ bool continues_word(char c) { return is_digit(c) || is_letter(c) || c == '-' || 
 }  // namespace
 
 JsonCursor::JsonCursor(Source& source, const Limits& limits, size_t window_bytes)
-    : window_(source, window_bytes), at_(window_.end()), limits_(limits) {}
+    : window_(source, window_bytes),
+      at_(window_.end()),
+      limits_(limits),
+      longest_unchecked_(limits.depth < kQuickDepth ? 0 : limits.value_bytes) {}
 
 bool JsonCursor::extend() {
   const uint64_t here = window_.offset_of(at_);
@@ -37,8 +40,7 @@ bool JsonCursor::extend() {
 char JsonCursor::skip_space() {
   for (;;) {
     if (*at_ == ' ') {
-      const uint32_t spaces = _mm_movemask_epi8(_mm_cmpeq_epi8(load<__m128i>(at_), _mm_set1_epi8(' ')));
-      at_ += std::countr_one(spaces);
+      at_ += leading_spaces(at_);
     } else if (*at_ == '\n') {
       ++line_;
       line_offset_ = window_.offset_of(++at_);
@@ -89,7 +91,7 @@ Scalar JsonCursor::unusual_string() {
 Scalar JsonCursor::unusual_value() {
   if (*at_ != '{' && *at_ != '[') return bare_word();
   const Scalar::Type type = *at_ == '{' ? Scalar::Type::Object : Scalar::Type::Array;
-  skip_container();
+  if (!advance(quick_skip(at_))) skip_container();
   return {.type = type};
 }
 
@@ -141,6 +143,21 @@ void JsonCursor::skip_container() {
   }
 }
 
+const KeyGuide::Guess& JsonCursor::next_member(KeyGuide& guide, uint8_t state) {
+  const uint64_t start = window_.offset_of(at_);
+  member_ = {.meaning = KeyGuide::kClose};
+  if (state == KeyGuide::kStart && !take('{')) {
+    expect_null("an object");
+    return member_;
+  }
+  if (!take('}')) {
+    if (state != KeyGuide::kStart) expect(',', "',' or '}'");
+    member_ = guide.look_up(key());
+  }
+  guide.learn(state, text_since(start), member_);
+  return member_;
+}
+
 void JsonCursor::decode(Scalar& escaped) {
   if (decoded_used_ == decoded_.size()) decoded_.emplace_back();
   std::string& text = decoded_[decoded_used_++];
@@ -163,11 +180,6 @@ void JsonCursor::count_lines(const char* to, uint32_t line_feeds) {
   line_ += line_feeds;
   while (to[-1] != '\n') --to;
   line_offset_ = window_.offset_of(to);
-}
-
-std::string_view JsonCursor::marked_text() const {
-  if (mark_.offset == kDropped) return {};
-  return {window_.at(mark_.offset), at_};
 }
 
 void JsonCursor::skip_to_next_record() {
@@ -196,6 +208,8 @@ void JsonCursor::fail(std::string cause) const {
 
 void JsonCursor::fail_expected(const char* description) {
   if (at_end()) fail(concat("the input is cut off: expected ", description));
+  while ((*at_ & 0x80) != 0 && window_.end() - at_ < 4 && utf8_character_size(at_, 4) == 0 && extend()) {
+  }
   const size_t size = std::max<size_t>(1, utf8_character_size(at_, 4));
   fail(concat("expected ", description, ", but found '", printable({at_, size}), "'"));
 }

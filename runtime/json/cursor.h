@@ -9,6 +9,8 @@
 
 #include "runtime/input/limits.h"
 #include "runtime/input/window.h"
+#include "runtime/json/key_guide.h"
+#include "runtime/json/quick.h"
 #include "runtime/json/scalar.h"
 #include "runtime/json/scan.h"
 
@@ -26,6 +28,7 @@ class JsonCursor {
       return *at_;
     }
     if (*at_ == ' ' && static_cast<uint8_t>(at_[1]) > ' ') return *++at_;
+    if (*at_ == '\n' && next_line_is_object()) return '{';
     return skip_space();
   }
   bool at_end() { return peek() == '\0' && at_ == window_.end(); }
@@ -40,13 +43,15 @@ class JsonCursor {
   }
 
   // Moves to the next top-level value, if there is one.
-  bool next_document() {
-    if (at_[0] == '\n' && at_[1] == '{') [[likely]] {
-      ++line_;
-      line_offset_ = window_.offset_of(++at_);
-      return true;
-    }
-    return find_document();
+  bool next_document() { return next_line_is_object() || find_document(); }
+  // The same if the next line is at hand and starts an object. It never reads.
+  bool next_line_is_object() {
+    const char* line_feed = *at_ == '\r' ? at_ + 1 : at_;
+    if (line_feed[0] != '\n' || line_feed[1] != '{') return false;
+    at_ = line_feed + 1;
+    ++line_;
+    line_offset_ = window_.offset_of(at_);
+    return true;
   }
 
   // A member's key and the colon after it. A key that is not Unicode text is returned undecoded.
@@ -62,12 +67,12 @@ class JsonCursor {
   }
 
   // The next value, with a string's escapes left as they are. A container is skipped.
-  Scalar raw_value() {
+  [[gnu::always_inline]] Scalar raw_value() {
     const Scalar found = peek() == '"' ? string() : other_value();
     window_.lend();
     return found;
   }
-  Scalar value() {
+  [[gnu::always_inline]] Scalar value() {
     Scalar found = raw_value();
     if (found.type == Scalar::Type::EscapedString) [[unlikely]] {
       decode(found);
@@ -86,6 +91,23 @@ class JsonCursor {
       visit(key());
     } while (take(','));
     expect('}', "',' or '}'");
+  }
+
+  // The same with the meaning that `guide` gives each key, which is faster.
+  template <class Visit>
+  void members(KeyGuide& guide, Visit&& visit) {
+    for (uint8_t state = KeyGuide::kStart;;) {
+      const KeyGuide::Guess* guess = guide.match(state, at_);
+      if (guess != nullptr) [[likely]] {
+        if (guess->line_feeds != 0) count_lines(at_ + guess->size, guess->line_feeds);
+        at_ += guess->size;
+      } else {
+        guess = &next_member(guide, state);
+      }
+      if (guess->meaning == KeyGuide::kClose) return;
+      state = guess->next_state;
+      visit(guess->meaning);
+    }
   }
 
   // The same for the member with one key. The others are skipped.
@@ -112,17 +134,24 @@ class JsonCursor {
 
   // Notes the start of a record. Its text is kept while it is short.
   void mark() { mark_ = {window_.offset_of(at_), line_, line_offset_}; }
-  // The text since the mark, or nothing if it grew too long.
-  std::string_view marked_text() const;
   // After an error: moves to the first line after the marked one that opens a record no further indented.
   void skip_to_next_record();
 
+  uint64_t offset() const { return window_.offset_of(at_); }
+  // The text from an earlier offset, or nothing if it is no longer in memory.
+  std::string_view text_since(uint64_t start) const {
+    return window_.holds(start) ? std::string_view(window_.at(start), at_) : std::string_view();
+  }
+
   // For a matcher that validates the text itself.
   const char* position() const { return at_; }
-  void advance(const char* to, uint32_t line_feeds) {
-    if (line_feeds != 0) count_lines(to, line_feeds);
-    at_ = to;
+  // Moves past what was parsed there, unless the parser gave up or a limit may have been passed.
+  bool advance(const Parsed& parsed) {
+    if (parsed.end == nullptr || static_cast<uint64_t>(parsed.end - at_) > longest_unchecked_) return false;
+    if (parsed.line_feeds != 0) count_lines(parsed.end, parsed.line_feeds);
+    at_ = parsed.end;
     window_.lend();
+    return true;
   }
 
   uint64_t line() const { return line_; }
@@ -143,9 +172,9 @@ class JsonCursor {
     uint64_t line_offset = 0;
   };
 
-  Scalar string() {
+  [[gnu::always_inline]] Scalar string() {
     const char* text = at_ + 1;
-    const char* stop = first_stop_nearby<string_stops>(text);
+    const char* stop = string_stop_nearby(text);
     if (*stop != '"') [[unlikely]] {
       return unusual_string();
     }
@@ -169,6 +198,7 @@ class JsonCursor {
   Scalar unusual_value();
   Scalar bare_word();
   void skip_container();
+  const KeyGuide::Guess& next_member(KeyGuide& guide, uint8_t state);
   void expect_null(const char* description);
   void count_lines(const char* to, uint32_t line_feeds);
   // Reads more and keeps the bytes from `at_`.
@@ -177,9 +207,11 @@ class JsonCursor {
   Window window_;
   const char* at_;
   Limits limits_;
+  uint64_t longest_unchecked_;
   uint64_t line_ = 1;
   uint64_t line_offset_ = 0;
   Mark mark_;
+  KeyGuide::Guess member_;
   std::vector<char> closers_;
   std::deque<std::string> decoded_;
   size_t decoded_used_ = 0;

@@ -49,9 +49,17 @@ class KeyMap {
 
   static uint64_t head_of(std::string_view key) {
     if (key.size() >= 8) return load<uint64_t>(key.data());
+    if (key.size() >= 4) {
+      return load<uint32_t>(key.data()) | uint64_t{load<uint32_t>(key.data() + key.size() - 4)} << 8 * (key.size() - 4);
+    }
     uint64_t head = 0;
     for (size_t at = key.size(); at > 0; --at) head = head << 8 | static_cast<uint8_t>(key[at - 1]);
     return head;
+  }
+
+  static bool same_rest(std::string_view key, std::string_view known) {
+    const size_t last = key.size() - 8;
+    return load<uint64_t>(key.data() + last) == load<uint64_t>(known.data() + last) && (last <= 8 || key == known);
   }
 
   size_t home(uint64_t head, size_t size) const { return (head + size) * 0x9E3779B97F4A7C15 >> shift_; }
@@ -61,7 +69,7 @@ class KeyMap {
     for (size_t at = home(head, key.size());; at = after(at)) {
       const Slot& slot = slots_[at];
       if (slot.number == kMissing) return kMissing;
-      if (slot.head == head && slot.size == key.size() && (key.size() <= 8 || key == keys_[slot.number - 1])) {
+      if (slot.head == head && slot.size == key.size() && (key.size() <= 8 || same_rest(key, keys_[slot.number - 1]))) {
         return slot.number;
       }
     }

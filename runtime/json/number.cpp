@@ -50,16 +50,6 @@ std::optional<NumberParts> split_number(std::string_view text) {
   return parts;
 }
 
-// Whether `text` is 8 to 19 digits with no leading zero, as the times in OTLP's strings are.
-bool is_long_plain_integer(std::string_view text) {
-  if (text.size() < 8 || text.size() > 19 || text[0] == '0') return false;
-  const auto strays = [&](size_t at) {
-    const auto word = load<uint64_t>(text.data() + std::min(at, text.size() - 8));
-    return ((word + 0x4646464646464646) | (word - 0x3030303030303030)) & 0x8080808080808080;
-  };
-  return (strays(0) | strays(8) | strays(16)) == 0;
-}
-
 }  // namespace
 
 std::optional<int64_t> Decimal::to_signed() const {
@@ -110,31 +100,12 @@ std::optional<double> parse_double(std::string_view text) {
   return real;
 }
 
-std::optional<int64_t> to_integer(Scalar value) {
-  if (!value.has_text()) return std::nullopt;
-  const bool integer = value.type == Scalar::Type::Integer && value.size <= 19 && value.data[0] != '-';
-  if (integer || is_long_plain_integer(value.text()))
-    return Decimal{value_of_digits(value.data, value.size)}.to_signed();
-  const std::optional<Decimal> number = parse_decimal(value.text());
-  return number && number->exact ? number->to_signed() : std::nullopt;
-}
-
-std::optional<int64_t> microseconds_to_nanoseconds(Scalar value) {
-  if (value.type == Scalar::Type::Integer || value.type == Scalar::Type::Number) {
-    const unsigned whole = skip_digits(value.data) - value.data;
-    if (whole > 0 && whole <= 16) {
-      const uint64_t nanoseconds = value_of_digits(value.data, whole) * 1000;
-      if (whole == value.size) return Decimal{nanoseconds}.to_signed();
-      const char* fraction = value.data + whole + 1;
-      const unsigned places = value.size - whole - 1;
-      if (places <= 3 && fraction[-1] == '.' && skip_digits(fraction) == fraction + places) {
-        const uint64_t factor = places == 3 ? 1 : places == 2 ? 10 : 100;
-        return Decimal{nanoseconds + value_of_digits(load<uint64_t>(fraction), places) * factor}.to_signed();
-      }
-    }
-  }
-  const std::optional<Decimal> number = value.has_text() ? parse_decimal(value.text(), 3) : std::nullopt;
-  return number ? number->to_signed() : std::nullopt;
+bool scale_to_integer(const Scalar& value, int scale, int64_t& out) {
+  const std::optional<Decimal> number = value.has_text() ? parse_decimal(value.text(), scale) : std::nullopt;
+  // Only a time may be rounded.
+  const std::optional<int64_t> integer = number && (number->exact || scale > 0) ? number->to_signed() : std::nullopt;
+  out = integer.value_or(0);
+  return integer.has_value();
 }
 
 }  // namespace nwp::runtime

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string_view>
@@ -19,12 +20,12 @@ inline uint64_t value_of_digits(uint64_t word, unsigned count) {
 }
 
 // The value of 1 to 19 digits. Eight bytes are read even if there are fewer.
-inline uint64_t value_of_digits(const char* digits, unsigned count) {
-  const unsigned first = (count - 1) % 8 + 1;
-  uint64_t value = value_of_digits(load<uint64_t>(digits), first);
-  for (unsigned at = first; at < count; at += 8)
-    value = value * 100'000'000 + value_of_digits(load<uint64_t>(digits + at), 8);
-  return value;
+[[gnu::always_inline]] inline uint64_t value_of_digits(const char* digits, unsigned count) {
+  if (count <= 8) return value_of_digits(load<uint64_t>(digits), count);
+  const uint64_t low = value_of_digits(load<uint64_t>(digits + count - 8), 8);
+  if (count <= 16) return value_of_digits(load<uint64_t>(digits), count - 8) * 100'000'000 + low;
+  const uint64_t middle = value_of_digits(load<uint64_t>(digits + count - 16), 8);
+  return (value_of_digits(load<uint64_t>(digits), count - 16) * 100'000'000 + middle) * 100'000'000 + low;
 }
 
 struct Decimal {
@@ -44,10 +45,43 @@ std::optional<Decimal> parse_decimal(std::string_view text, int scale = 0);
 // is.
 std::optional<double> parse_double(std::string_view text);
 
-// The value of a number, or of a string that holds one, if it is whole and in range.
-std::optional<int64_t> to_integer(Scalar value);
+// Whether `text` is 8 to 19 digits with no leading zero, as the times in OTLP's strings are.
+inline bool is_long_plain_integer(std::string_view text) {
+  if (text.size() < 8 || text.size() > 19 || text[0] == '0') return false;
+  const auto strays = [&](size_t at) {
+    const auto word = load<uint64_t>(text.data() + std::min(at, text.size() - 8));
+    return ((word + 0x4646464646464646) | (word - 0x3030303030303030)) & 0x8080808080808080;
+  };
+  return (strays(0) | strays(8) | strays(16)) == 0;
+}
+
+// The general case of the two functions below, which take the usual spellings themselves.
+bool scale_to_integer(const Scalar& value, int scale, int64_t& out);
+
+// Sets `out` to the value of a number, or of a string that holds one, if it is whole and in range.
+inline bool to_integer(const Scalar& value, int64_t& out) {
+  const bool integer = value.type == Scalar::Type::Integer && value.size <= 19 && value.data[0] != '-';
+  if (!integer && !(value.has_text() && is_long_plain_integer(value.text()))) return scale_to_integer(value, 0, out);
+  out = static_cast<int64_t>(value_of_digits(value.data, value.size));
+  return out >= 0;
+}
 
 // Likewise for microseconds, as the nearest number of nanoseconds.
-std::optional<int64_t> microseconds_to_nanoseconds(Scalar value);
+inline bool microseconds_to_nanoseconds(const Scalar& value, int64_t& out) {
+  if (value.type != Scalar::Type::Integer && value.type != Scalar::Type::Number) return scale_to_integer(value, 3, out);
+  const uint32_t others = non_digits(value.data) | non_digits(value.data + 16) << 16;
+  const unsigned whole = std::countr_zero(others);
+  if (whole == 0 || whole > 16) return scale_to_integer(value, 3, out);
+  uint64_t nanoseconds = value_of_digits(value.data, whole) * 1000;
+  if (whole != value.size) {
+    const unsigned places = value.size - whole - 1;
+    const unsigned end_of_fraction = std::countr_zero(others & (others - 1));
+    if (places > 3 || value.data[whole] != '.' || end_of_fraction != value.size) return scale_to_integer(value, 3, out);
+    constexpr uint8_t kFactors[] = {0, 100, 10, 1};
+    nanoseconds += value_of_digits(load<uint64_t>(value.data + whole + 1), places) * kFactors[places];
+  }
+  out = static_cast<int64_t>(nanoseconds);
+  return out >= 0;
+}
 
 }  // namespace nwp::runtime

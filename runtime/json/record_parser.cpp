@@ -1,55 +1,60 @@
 #include "runtime/json/record_parser.h"
 
-#include <algorithm>
-#include <limits>
+#include "runtime/json/quick.h"
 
 namespace nwp::runtime {
-namespace {
 
-// A record that fits a shape earns one credit.
-constexpr int64_t kCostOfMiss = 4;
-constexpr int64_t kMostCredit = 256;
-constexpr int kMostDiscoveredLevels = 6;
-constexpr uint64_t kLongestPause = 1 << 16;
-
-}  // namespace
-
-RecordParser::RecordParser(std::optional<Vectors> vectors)
-    : shapes_(vectors.value_or(Vectors::Sse2)), pause_(vectors ? 0 : std::numeric_limits<uint64_t>::max()) {}
-
-RecordParser::Column RecordParser::add_column(const std::vector<KeyPath>& paths) {
-  Column column;
+uint32_t RecordParser::add_column(const std::vector<KeyPath>& paths) {
   uint32_t cells = cells_.size();
-  for (const KeyPath& path : paths) column.others_.push_back(keys_.add(path, cells));
+  std::vector<uint32_t>& candidates = candidates_.emplace_back();
+  for (const KeyPath& path : paths) candidates.push_back(keys_.add(path, cells));
   cells_.resize(cells);
-  column.first_ = column.others_.front();
-  column.others_.erase(column.others_.begin());
-  return column;
+  chosen_.push_back(&absent_);
+  return chosen_.size() - 1;
 }
 
-void RecordParser::decode_cells(JsonCursor& cursor) {
-  for (size_t cell = 1; cell < cells_.size(); ++cell) {
-    if (cells_[cell].type == Scalar::Type::EscapedString) cursor.decode(cells_[cell]);
+void RecordParser::clear_cells() {
+  for (Scalar& cell : cells_) cell.type = Scalar::Type::Absent;
+}
+
+void RecordParser::choose_cells() {
+  Scalar** chosen = chosen_.data();
+  columns_ = chosen;
+  for (const std::vector<uint32_t>& candidates : candidates_) {
+    for (const uint32_t cell : candidates) {
+      *chosen = &cells_[cell];
+      if (cells_[cell].present()) break;
+    }
+    ++chosen;
   }
 }
 
-void RecordParser::parse_without_shape(JsonCursor& cursor) {
-  if (pause_ == 0) clear();
-  if (cursor.peek() != '{') cursor.fail_expected("an object");
-  if (on_key_) return discover_members(cursor, keys_, "", kMostDiscoveredLevels);
-  parse_members(cursor, keys_);
-  if (pause_ > 0) {
-    --pause_;
-    return;
+bool RecordParser::parse_quickly(JsonCursor& cursor) {
+  if (!vectors_) return false;
+  clear_cells();
+  const char* start = cursor.position();
+  const Parsed parsed = quick_record(*vectors_, start, keys_, cells_.data());
+  if (!cursor.advance(parsed)) return false;
+  choose_cells();
+  shapes_.offer({start, parsed.end}, chosen_);
+  if (parsed.escapes == 0) return true;
+  for (Scalar* value : chosen_) {
+    if (value->type == Scalar::Type::EscapedString) cursor.decode(*value);
   }
-  if (shapes_.learn(cursor.marked_text(), keys_)) return;
-  credit_ = std::min(credit_, kMostCredit) - kCostOfMiss;
-  if (credit_ < -kMostCredit) {
-    shapes_.forget();
-    credit_ = 0;
-    pause_ = next_pause_;
-    next_pause_ = std::min(2 * next_pause_, kLongestPause);
+  return true;
+}
+
+void RecordParser::parse_slowly(JsonCursor& cursor) {
+  constexpr int kMostDiscoveredLevels = 6;
+  clear_cells();
+  try {
+    if (cursor.peek() != '{') cursor.fail_expected("an object");
+    on_key_ ? discover_members(cursor, keys_, "", kMostDiscoveredLevels) : parse_members(cursor, keys_);
+  } catch (...) {
+    choose_cells();
+    throw;
   }
+  choose_cells();
 }
 
 // The recursion is as deep as the longest wanted path, whatever the input.
@@ -69,7 +74,7 @@ void RecordParser::parse_members(JsonCursor& cursor, const KeyTree& keys) {
 
 void RecordParser::discover_keys(std::function<void(std::string_view)> visit) {
   on_key_ = std::move(visit);
-  pause_ = std::numeric_limits<uint64_t>::max();
+  vectors_.reset();
 }
 
 void RecordParser::discover_members(JsonCursor& cursor, const KeyTree& keys, const std::string& prefix, int levels) {

@@ -7,7 +7,8 @@ namespace nwp::runtime {
 
 // A value as the input has it, before it is converted to a field's type. Of a container it holds only the type.
 struct Scalar {
-  enum class Type : uint8_t {
+  // Wide enough to leave no padding, so that a Scalar travels in two registers.
+  enum class Type : uint32_t {
     Absent,  // or null
     String,
     Integer,        // digits with an optional minus; like a Number, it lies in a padded Window

@@ -46,6 +46,31 @@ const char* scan_string(const char* at, bool& escaped) {
   }
 }
 
+const char* scan_number(const char* at, Scalar::Type& type) {
+  const char* digits = at;
+  if (*digits == '-') [[unlikely]] {
+    ++digits;
+  }
+  const char* end = skip_digits(digits);
+  if (end == digits || (*digits == '0' && end != digits + 1)) [[unlikely]] {
+    return nullptr;
+  }
+  type = Scalar::Type::Integer;
+  if (*end == '.') {
+    type = Scalar::Type::Number;
+    digits = end + 1;
+    end = skip_digits(digits);
+    if (end == digits) return nullptr;
+  }
+  if ((*end | 0x20) == 'e') [[unlikely]] {
+    type = Scalar::Type::Number;
+    digits = end + (end[1] == '+' || end[1] == '-' ? 2 : 1);
+    end = skip_digits(digits);
+    if (end == digits) return nullptr;
+  }
+  return end;
+}
+
 bool unescape(std::string_view escaped, std::string& out) {
   for (;;) {
     const size_t plain = escaped.find('\\');

@@ -22,9 +22,9 @@ Word load(const char* at) {
 // A bit for each of 16 bytes that is not plain in a string: a quote, a backslash, a control character or not ASCII.
 inline uint32_t string_stops(const char* at) {
   const __m128i bytes = load<__m128i>(at);
-  const __m128i marks =
-      _mm_or_si128(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('"')), _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\\')));
-  return _mm_movemask_epi8(_mm_or_si128(marks, _mm_cmplt_epi8(bytes, _mm_set1_epi8(' '))));
+  // Flipping one bit puts the quote right above the control characters, so that one comparison finds them all.
+  const __m128i low = _mm_cmplt_epi8(_mm_xor_si128(bytes, _mm_set1_epi8(2)), _mm_set1_epi8(0x21));
+  return _mm_movemask_epi8(_mm_or_si128(low, _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\\'))));
 }
 
 // A bit for each of 16 bytes that is not a digit.
@@ -34,13 +34,23 @@ inline uint32_t non_digits(const char* at) {
   return _mm_movemask_epi8(_mm_cmpgt_epi8(shifted, _mm_set1_epi8(-0x80 + 9)));
 }
 
-// The first byte that `stops` finds among the next 48, or else the one after them.
-template <uint32_t (*stops)(const char*)>
-const char* first_stop_nearby(const char* at) {
-  if (const uint32_t found = stops(at); found != 0) [[likely]] {
-    return at + std::countr_zero(found);
-  }
-  return at + 16 + std::countr_zero(stops(at + 16) | uint64_t{stops(at + 32)} << 16 | uint64_t{1} << 32);
+// A bit for each of 32 bytes that are the same in both.
+inline uint32_t equal_bytes(const char* text, const char* other) {
+  const auto half = [&](size_t at) -> uint32_t {
+    return _mm_movemask_epi8(_mm_cmpeq_epi8(load<__m128i>(text + at), load<__m128i>(other + at)));
+  };
+  return half(0) | half(16) << 16;
+}
+
+// At most 16.
+inline int leading_spaces(const char* at) {
+  return std::countr_one<uint32_t>(_mm_movemask_epi8(_mm_cmpeq_epi8(load<__m128i>(at), _mm_set1_epi8(' '))));
+}
+
+// The first of the next 48 bytes that is not plain in a string, or else the one after them.
+inline const char* string_stop_nearby(const char* at) {
+  return at + __builtin_ctzll(string_stops(at) | string_stops(at + 16) << 16 | uint64_t{string_stops(at + 32)} << 32 |
+                              uint64_t{1} << 48);
 }
 
 inline const char* skip_digits(const char* at) {
@@ -53,30 +63,7 @@ inline const char* skip_digits(const char* at) {
 const char* scan_string(const char* at, bool& escaped);
 
 // The end of the number at `at`, or null if it is malformed.
-inline const char* scan_number(const char* at, Scalar::Type& type) {
-  const char* digits = at;
-  if (*digits == '-') [[unlikely]] {
-    ++digits;
-  }
-  const char* end = skip_digits(digits);
-  if (end == digits || (*digits == '0' && end != digits + 1)) [[unlikely]] {
-    return nullptr;
-  }
-  type = Scalar::Type::Integer;
-  if (*end == '.') {
-    type = Scalar::Type::Number;
-    digits = end + 1;
-    end = skip_digits(digits);
-    if (end == digits) return nullptr;
-  }
-  if ((*end | 0x20) == 'e') [[unlikely]] {
-    type = Scalar::Type::Number;
-    digits = end + (end[1] == '+' || end[1] == '-' ? 2 : 1);
-    end = skip_digits(digits);
-    if (end == digits) return nullptr;
-  }
-  return end;
-}
+const char* scan_number(const char* at, Scalar::Type& type);
 
 // The end of the `true`, `false` or `null` at `at`, or null if there is none.
 inline const char* scan_literal(const char* at, Scalar::Type& type) {

@@ -1,27 +1,27 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
+#include <optional>
+#include <span>
 #include <string_view>
 #include <vector>
 
-#include "runtime/json/key_tree.h"
+#include "runtime/json/cursor.h"
 #include "runtime/json/scalar.h"
 #include "runtime/json/vectors.h"
 
 namespace nwp::runtime {
 
 // A program writes its records in a few shapes: the same bytes, with other values in the holes. This remembers the
-// shapes of records that the general parser accepted, as a trie. A record that fits one needs a vector comparison
-// between holes and a scan of each hole, and no work on keys, punctuation or white space.
+// shapes of records that another parser accepted, as a trie. A record that fits one needs a vector comparison between
+// holes and a scan of each hole, and no work on keys, punctuation or white space.
 class Shapes {
  public:
-  struct Match {
-    const char* end = nullptr;  // null if the text fits no shape
-    uint32_t line_feeds = 0;
-    bool escapes = false;  // some cell holds an EscapedString
-  };
+  // The values that a caller wants from each record, in its own order.
+  using Columns = Scalar* const*;
 
-  enum class Hole : uint8_t { String, Number, Literal, None, End };
+  enum class Hole : uint8_t { String, Number, Bool, None, End };
 
   // Constant bytes and the hole after them.
   struct alignas(64) Step {
@@ -29,31 +29,62 @@ class Shapes {
 
     char bytes[kMostBytes] = {};
     uint32_t mask = 0;  // a bit for each byte in use
-    uint32_t cell = KeyTree::kNoCell;
     uint8_t size = 0;
-    uint8_t line_feeds = 0;
     Hole hole = Hole::None;
+    uint16_t line_feeds = 0;  // of the whole shape, at its end
     Step* next = nullptr;
     Step* otherwise = nullptr;
+    Columns columns = nullptr;  // at the end
+  };
+  struct Match {
+    const char* end = nullptr;
+    const Step* last = nullptr;
   };
 
-  explicit Shapes(Vectors vectors);
+  // Without `vectors` nothing ever fits.
+  explicit Shapes(std::optional<Vectors> vectors);
   Shapes(const Shapes&) = delete;
   Shapes& operator=(const Shapes&) = delete;
 
-  // `text` must lie in a Window. Cells may be written even if there is no match.
-  Match match(const char* text, Scalar* cells) const { return match_(first_, text, cells); }
+  // Reads the record at the cursor if it fits a shape, and else returns null. It waits for no input.
+  Columns take(JsonCursor& cursor) {
+    if (first_ == nullptr) return nullptr;
+    const Match match = match_(first_, cursor.position(), holes_.data(), escapes_);
+    if (match.last == nullptr || !cursor.advance({match.end, match.last->line_feeds})) return nullptr;
+    if (escapes_) [[unlikely]] {
+      decode(cursor, match.last->columns);
+    }
+    ++credit_;
+    return match.last->columns;
+  }
 
-  // `record` must be a valid object in a Window. Returns false if it adds no shape.
-  bool learn(std::string_view record, const KeyTree& keys);
-  void forget();
+  // Offers a valid record, in a Window, that did not fit. Which values are `columns` must not depend on any value's
+  // text. Each is absent, a container, or a view into the record.
+  void offer(std::string_view record, std::span<Scalar* const> columns) {
+    if (pause_ > 0) {
+      --pause_;
+    } else if (!learn(record, columns)) {
+      count_miss();
+    }
+  }
 
  private:
-  bool add_steps(Step**& link, std::string_view bytes, Hole hole, uint32_t cell);
+  bool learn(std::string_view record, std::span<Scalar* const> columns);
+  bool add_steps(Step**& link, std::string_view bytes, Hole hole, Step*& last);
+  void count_miss();
+  void decode(JsonCursor& cursor, Columns columns);
 
-  Match (*match_)(const Step*, const char*, Scalar*);
-  std::vector<Step> steps_;  // never reallocated
+  Match (*match_)(const Step*, const char*, Scalar*, bool&);
   Step* first_ = nullptr;
+  std::vector<Step> steps_;    // never reallocated
+  std::vector<Scalar> holes_;  // the values of the record that was matched last
+  bool escapes_ = false;
+  std::deque<std::vector<Scalar*>> columns_;
+  Scalar constants_[3] = {{}, {.type = Scalar::Type::Object}, {.type = Scalar::Type::Array}};
+  // Where records keep missing, shapes are given up for ever longer pauses, counted in records.
+  int64_t credit_ = 0;
+  uint64_t pause_;
+  uint64_t next_pause_ = 256;
 };
 
 }  // namespace nwp::runtime

@@ -24,17 +24,12 @@ class Judge::Trial final : private Listener {
     react();
   }
 
-  void feed(EventKind kind, const Value* values, Place place) {
+  [[gnu::always_inline]] void feed(EventKind kind, const Value* values, Place place) {
     // Calls and returns follow no pattern, so this has no branch on the kind.
-    depth_ = std::max<int64_t>(depth_ + int{kind == EventKind::Call} - int{kind == EventKind::Return}, 0);
-    if (static_cast<uint64_t>(depth_) > most_depth_ || dropped_ || recorder_) [[unlikely]] {
-      if (!admit(kind, values, place)) return;
-    }
-    for (const uint32_t field : judge_.unseen_fields_) {
-      if (values[field].present != 0) [[unlikely]] {
-        std::erase_if(judge_.unseen_fields_, [values](uint32_t seen) { return values[seen].present != 0; });
-        break;
-      }
+    static constexpr int8_t kDepthChanges[] = {1, -1, 0};
+    depth_ = std::max<int64_t>(depth_ + kDepthChanges[static_cast<size_t>(kind)], 0);
+    if (depth_ > plain_depth_ && !admit(kind, values, place)) [[unlikely]] {
+      return;
     }
     run_.feed(kind, values, place);
     if (must_react_ || interrupting_signal.load(std::memory_order_relaxed) != 0) [[unlikely]] {
@@ -74,19 +69,24 @@ class Judge::Trial final : private Listener {
     must_react_ = true;
   }
 
-  bool admit(EventKind kind, const Value* values, Place place) {
-    if (!dropped_ && static_cast<uint64_t>(depth_) > most_depth_) {
+  // All that most events do not need.
+  [[gnu::noinline]] bool admit(EventKind kind, const Value* values, Place place) {
+    if (!dropped_ && static_cast<uint64_t>(depth_) > judge_.options_.read.limits.depth) {
       drop(error_at(place, "the calls are " + judge_.options_.read.limits.too_deep()));
     }
     if (dropped_) {
       judge_.note(Note::RecordOfSpoiledTrace);
-    } else {
-      recorder_->record(kind, values);
+      return false;
     }
-    return !dropped_;
+    if (recorder_) recorder_->record(kind, values);
+    std::vector<uint32_t>& unseen = judge_.unseen_fields_;
+    const auto seen = [values](uint32_t field) { return values[field].present != 0; };
+    if (std::any_of(unseen.begin(), unseen.end(), seen)) std::erase_if(unseen, seen);
+    if (unseen.empty() && !recorder_) plain_depth_ = std::min<uint64_t>(judge_.options_.read.limits.depth, INT64_MAX);
+    return true;
   }
 
-  void react() {
+  [[gnu::noinline]] void react() {
     must_react_ = false;
     stop_if_interrupted();
     if (broken_) return drop(*std::exchange(broken_, std::nullopt));
@@ -97,6 +97,7 @@ class Judge::Trial final : private Listener {
 
   void drop(const InputError& error) {
     dropped_ = true;
+    plain_depth_ = -1;
     judge_.bad_record(error);
   }
 
@@ -111,7 +112,7 @@ class Judge::Trial final : private Listener {
   Judge& judge_;
   Run run_;
   int64_t depth_ = 0;
-  uint64_t most_depth_ = judge_.options_.read.limits.depth;
+  int64_t plain_depth_ = -1;  // deeper events go through `admit`
   bool must_react_ = false;
   bool dropped_ = false;
   bool violated_ = false;

@@ -27,9 +27,9 @@ class ChromeReader {
         record_(reading.options.vectors),
         rows_(reading.fields),
         values_(reading.fields.size()) {
-    for (uint32_t field = 0; field < in_.fields.size(); ++field) {
-      const std::string_view key = in_.fields[field].key.view();
-      if (key != "time") columns_.emplace_back(field, record_.add_column(paths_of(key)));
+    for (const char* key : {"ph", "pid", "tid", "ts", "dur"}) record_.add_column({{key}});
+    for (const FieldInfo& field : in_.fields.infos()) {
+      record_.add_column(field.key.view() == "time" ? std::vector<KeyPath>() : paths_of(field.key.view()));
     }
     if (!in_.fields.on_lookup) return;
     in_.fields.on_lookup("time");
@@ -51,6 +51,15 @@ class ChromeReader {
   }
 
  private:
+  enum Column : uint8_t {
+    kPhaseColumn,
+    kProcessColumn,
+    kThreadColumn,
+    kTimeColumn,
+    kDurationColumn,
+    kFirstFieldColumn
+  };
+
   void read_document() {
     if (cursor_.peek() == '[') return read_array(true);
     cursor_.expect('{', "an array of trace events, or an object with \"traceEvents\"");
@@ -83,7 +92,7 @@ class ChromeReader {
     ++records_;
     cursor_.release();
     record_.parse(cursor_);
-    const Scalar& letter = record_[phase_];
+    const Scalar& letter = record_[kPhaseColumn];
     const char phase = letter.type == Scalar::Type::String && letter.size == 1 ? letter.data[0] : '\0';
     const uint8_t known = kPhases[static_cast<uint8_t>(phase)];
     if (known == 0) return in_.sink.note(Note::OtherPhase);
@@ -102,9 +111,9 @@ class ChromeReader {
   }
 
   void store(Phase phase, Place place, ChromeThread& thread) {
-    ChromeRecord record = {.time = nanoseconds(record_[time_], "ts"), .place = place, .phase = phase};
-    if (phase == Phase::Complete && record_[duration_].present()) {
-      const int64_t duration = nanoseconds(record_[duration_], "dur");
+    ChromeRecord record = {.time = nanoseconds(record_[kTimeColumn], "ts"), .place = place, .phase = phase};
+    if (phase == Phase::Complete && record_[kDurationColumn].present()) {
+      const int64_t duration = nanoseconds(record_[kDurationColumn], "dur");
       if (duration < 0) in_.sink.note(Note::NegativeDuration);
       // Perfetto writes a duration of -1 for a slice that had not ended.
       if (duration != -1000 &&
@@ -112,7 +121,7 @@ class ChromeReader {
         throw InputError{"the slice ends too late for 64 bits of nanoseconds"};
       }
     }
-    for (const auto& [field, column] : columns_) in_.fields.convert(field, record_[column], values_[field]);
+    in_.fields.convert_all(record_.columns() + kFirstFieldColumn, values_.data());
     const size_t size = std::max(sizeof record, ChromeRecord::kRowOffset + rows_.size_of(values_.data()));
     ChromeRecord* stored = arena_.make(record, size - sizeof record);
     rows_.pack(values_.data(), stored->row());
@@ -120,8 +129,8 @@ class ChromeReader {
   }
 
   static int64_t nanoseconds(const Scalar& value, const char* key) {
-    const std::optional<int64_t> time = microseconds_to_nanoseconds(value);
-    if (time && *time != ChromeRecord::kNever) return *time;
+    int64_t time = 0;
+    if (microseconds_to_nanoseconds(value, time) && time != ChromeRecord::kNever) return time;
     throw InputError{concat("the event's \"", key, "\" is ", describe(value),
                             "; expected microseconds that fit 64 bits as nanoseconds")};
   }
@@ -133,8 +142,8 @@ class ChromeReader {
   }
 
   ChromeThread& thread_of_record() {
-    const std::string_view process = identifier(record_[process_], "pid");
-    const std::string_view thread = identifier(record_[thread_], "tid");
+    const std::string_view process = identifier(record_[kProcessColumn], "pid");
+    const std::string_view thread = identifier(record_[kThreadColumn], "tid");
     if (current_ != nullptr && current_->name.size() == process.size() + 1 + thread.size()) {
       const char* name = current_->name.data();
       const auto same = [&name](char c) { return c == *name++; };
@@ -164,12 +173,6 @@ class ChromeReader {
   const Reading& in_;
   JsonCursor cursor_;
   RecordParser record_;
-  RecordParser::Column phase_ = record_.add_column({{"ph"}});
-  RecordParser::Column process_ = record_.add_column({{"pid"}});
-  RecordParser::Column thread_ = record_.add_column({{"tid"}});
-  RecordParser::Column time_ = record_.add_column({{"ts"}});
-  RecordParser::Column duration_ = record_.add_column({{"dur"}});
-  std::vector<std::pair<uint32_t, RecordParser::Column>> columns_;
   Rows rows_;
   std::vector<Value> values_;
   Arena arena_;

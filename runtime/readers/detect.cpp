@@ -20,7 +20,9 @@ class Detector {
     const char first = peek();
     if (first == '{' || first == '[') return detect_json();
     if (first == '<' && !spans_only_) return detect_markup();
-    fail(concat("it starts with ", in_quotes(seen_.substr(at_, seen_.find('\n', at_) - at_), 24)));
+    const size_t start = at_;
+    while (at_ - start <= kLongestQuote && more() && peek() != '\n') ++at_;
+    fail(concat("it starts with ", in_quotes(seen_.substr(start, at_ - start), kLongestQuote)));
   }
 
  private:
@@ -149,6 +151,7 @@ class Detector {
                      .ends_file = true};
   }
 
+  static constexpr size_t kLongestQuote = 24;
   static constexpr size_t kLongestEventStart = 256 << 10;
 
   Lookahead& text_;

@@ -18,9 +18,9 @@ class EventsReader {
         spelling_(reading.options.spelling),
         cursor_(reading.text, reading.options.limits, reading.options.window_bytes),
         record_(reading.options.vectors),
-        kind_(record_.add_column(paths_of(spelling_.kind_key))),
-        trace_(record_.add_column(paths_of(spelling_.trace_key))),
-        values_(reading.fields.size()) {
+        values_(kBatchSize * reading.fields.size()) {
+    record_.add_column(paths_of(spelling_.kind_key));
+    record_.add_column(paths_of(spelling_.trace_key));
     for (uint32_t field = 0; field < in_.fields.size(); ++field) add_field(in_.fields[field].key.view());
     if (in_.fields.on_lookup) record_.discover_keys([this](std::string_view path) { discover(path); });
     for (uint8_t kind = 0; kind <= kEnd; ++kind) {
@@ -32,7 +32,12 @@ class EventsReader {
   }
 
   bool read() {
-    while (cursor_.next_document()) read_record();
+    while (cursor_.next_document()) {
+      do {
+        read_record();
+      } while (cursor_.next_line_is_object());
+      feed_batch();
+    }
     std::vector<OpenTrace*> rest;
     rest.reserve(traces_.size());
     for (auto& [name, trace] : traces_) rest.push_back(&trace);
@@ -44,6 +49,17 @@ class EventsReader {
   }
 
  private:
+  // Parsing a few records and then feeding them is faster than taking turns, since the engine's branches are hard to
+  // predict and would stall the parser. The batch is fed before anything that could wait, fail or move the window.
+  static constexpr size_t kBatchSize = 32;
+
+  enum Column : uint8_t { kKindColumn, kTraceColumn, kFirstFieldColumn };
+
+  struct Batched {
+    TraceSink* sink;
+    EventKind kind;
+    Place line;
+  };
   struct OpenTrace {
     std::unique_ptr<TraceSink> sink;  // null after a bad record
     uint64_t number = 0;
@@ -57,7 +73,7 @@ class EventsReader {
     const bool structural =
         (key == "kind" && spelling_.kind_key == key) || (key == "trace" && spelling_.trace_key == key);
     if (!structural) paths.insert(paths.end(), at_top.begin(), at_top.end());
-    columns_.push_back(record_.add_column(paths));
+    record_.add_column(paths);
   }
 
   void discover(std::string_view path) const {
@@ -74,32 +90,52 @@ class EventsReader {
 
   void read_record() {
     const uint64_t line = cursor_.line();
-    cursor_.release();
+    const bool at_hand = record_.parse_at_hand(cursor_);
+    if (!at_hand) feed_batch();
     uint8_t kind = 0;
-    bool parsed = false;
+    bool parsed = at_hand;
     try {
-      record_.parse(cursor_);
+      if (!at_hand) record_.parse_slowly(cursor_);
       parsed = true;
       kind = kind_of_record();
-      if (kind != kEnd) convert_fields();
-      select_trace(record_[trace_]);
+      if (kind != kEnd) in_.fields.convert_all(record_.columns() + kFirstFieldColumn, &values_[batched_ * width_]);
+      check_trace_key();
     } catch (InputError& error) {
       return refuse(error, line, parsed);
     }
+    if (record_[kTraceColumn].present() || current_ == nullptr || !current_->first.empty())
+      select_trace(record_[kTraceColumn]);
+    if (kind == kEnd) return end_trace();
     TraceSink* sink = current_->second.sink.get();
-    if (kind == kEnd) {
-      if (sink != nullptr) sink->finish();
-      traces_.erase(traces_.find(std::exchange(current_, nullptr)->first));
-    } else if (sink != nullptr) {
-      had_events_ = true;
-      sink->feed(static_cast<EventKind>(kind), values_.data(), line);
-    } else {
+    if (sink == nullptr) [[unlikely]] {
       in_.sink.note(Note::RecordOfSpoiledTrace);
+      return feed_batch();
     }
+    batch_[batched_] = {sink, static_cast<EventKind>(kind), line};
+    if (++batched_ == kBatchSize) feed_batch();
+  }
+
+  void feed_batch() {
+    feed_batched();
+    cursor_.release();
+  }
+
+  // The record that was parsed last stays valid.
+  void feed_batched() {
+    const size_t count = std::exchange(batched_, 0);
+    had_events_ |= count > 0;
+    for (size_t at = 0; at < count; ++at)
+      batch_[at].sink->feed(batch_[at].kind, &values_[at * width_], batch_[at].line);
+  }
+
+  void end_trace() {
+    feed_batch();
+    if (current_->second.sink) current_->second.sink->finish();
+    traces_.erase(traces_.find(std::exchange(current_, nullptr)->first));
   }
 
   uint8_t kind_of_record() const {
-    const Scalar& word = record_[kind_];
+    const Scalar& word = record_[kKindColumn];
     const uint32_t number = word.has_text() ? kind_words_.find_padded(word.text()) : KeyMap::kMissing;
     if (number == KeyMap::kMissing) [[unlikely]] {
       throw InputError{concat("the record's ", in_quotes(spelling_.kind_key), " is ", describe(word),
@@ -108,30 +144,30 @@ class EventsReader {
     return kinds_[number];
   }
 
-  void convert_fields() {
-    Value* value = values_.data();
-    uint32_t field = 0;
-    for (const RecordParser::Column& column : columns_) in_.fields.convert(field++, record_[column], *value++);
-  }
-
-  void select_trace(const Scalar& key) {
-    if (!key.present() && current_ != nullptr && current_->first.empty()) [[likely]] {
-      return;
-    }
+  void check_trace_key() const {
+    const Scalar& key = record_[kTraceColumn];
     if (key.present() && !key.has_text()) {
       throw InputError{concat("the record's ", in_quotes(spelling_.trace_key), " is ", describe(key),
                               "; expected a string or a number")};
     }
+  }
+
+  void select_trace(const Scalar& key) {
     const std::string_view name = key.present() ? key.text() : "";
     if (current_ != nullptr && current_->first == name) return;
     auto found = traces_.find(name);
     if (found == traces_.end()) {
+      // A trace may get a verdict as it opens, and that must not overtake those of earlier records.
+      const size_t converted = batched_ * width_;
+      feed_batched();
+      if (converted != 0) std::copy_n(&values_[converted], width_, values_.data());
       found = traces_.emplace(name, OpenTrace{in_.sink.open({in_.file, std::string(name)}), opened_++}).first;
     }
     current_ = &*found;
   }
 
   void refuse(InputError& error, uint64_t line, bool parsed) {
+    feed_batched();
     if (error.ends_file) throw error;
     if (error.line > line) {
       error.cause = concat("the record that starts here is cut off or malformed; at line ", error.line, ", column ",
@@ -140,9 +176,10 @@ class EventsReader {
     }
     error.line = line;
     in_.sink.bad_record(error);
-    const Scalar& key = record_[trace_];
+    const Scalar& key = record_[kTraceColumn];
     traces_[std::string(key.has_text() ? key.text() : "")].sink.reset();
     had_events_ = true;
+    cursor_.release();
     if (!parsed) cursor_.skip_to_next_record();
   }
 
@@ -150,10 +187,10 @@ class EventsReader {
   const EventSpelling& spelling_;
   JsonCursor cursor_;
   RecordParser record_;
-  RecordParser::Column kind_;
-  RecordParser::Column trace_;
-  std::vector<RecordParser::Column> columns_;
-  std::vector<Value> values_;
+  std::vector<Value> values_;  // a row for each record of the batch
+  size_t width_ = in_.fields.size();
+  Batched batch_[kBatchSize] = {};
+  size_t batched_ = 0;
   KeyMap kind_words_;
   std::vector<uint8_t> kinds_ = {0};  // by number in kind_words_
   std::string known_words_;

@@ -21,6 +21,18 @@ std::optional<uint64_t> to_bits(std::string_view text) {
   return number->magnitude;
 }
 
+// Attributes hold most numbers as a few digits in a string.
+bool to_short_integer(std::string_view text, int64_t& out) {
+  if (text.empty() || text.size() >= 8 || (text[0] == '0' && text.size() > 1)) return false;
+  int64_t number = 0;
+  for (const char c : text) {
+    if (!is_digit(c)) return false;
+    number = 10 * number + (c - '0');
+  }
+  out = number;
+  return true;
+}
+
 template <class T>
 bool assign(T& out, const std::optional<T>& value) {
   out = value.value_or(T{});
@@ -35,7 +47,7 @@ bool convert_text(FieldType type, const Scalar& raw, Value& out) {
       out.integer = raw.is("true") ? 1 : 0;
       return raw.is("true") || raw.is("false");
     case FieldType::Int:
-      return assign(out.integer, to_integer(raw));
+      return to_short_integer(raw.text(), out.integer) || to_integer(raw, out.integer);
     case FieldType::Bits:
       return assign(out.bits, to_bits(raw.text()));
     case FieldType::Float:
@@ -57,9 +69,14 @@ bool Fields::try_convert(uint32_t field, const Scalar& raw, Value& out) const {
   return out.present != 0 || !raw.present();
 }
 
-void Fields::convert_otherwise(uint32_t field, const Scalar& raw, Value& out) const {
-  const FieldInfo& info = infos_[field];
-  if (try_convert(field, raw, out) || info.used == 0) return;
+void Fields::convert_as_text(uint32_t field, int64_t number, std::string& digits, Value& out) const {
+  digits = std::to_string(number);
+  convert(field, Scalar::of(digits), out);
+}
+
+void Fields::convert_otherwise(const FieldInfo& info, const Scalar& raw, Value& out) {
+  out.present = raw.has_text() && convert_text(info.type, raw, out) ? 1 : 0;
+  if (out.present != 0 || info.used == 0) return;
   const std::string key = info.key.view() == info.name.view() ? "" : concat(" (key ", in_quotes(info.key.view()), ")");
   const bool lossy = info.type != FieldType::Bool && raw.has_text() && is_json_number(raw.text());
   throw InputError{concat("the field `", printable(info.name.view()), "`", key, " has the type ", type_name(info.type),

@@ -32,20 +32,10 @@ class Fields {
   }
 
   // Sets `out`, whose text stays that of `raw`. Throws InputError, with no place, if that would lose something.
-  void convert(uint32_t field, const Scalar& raw, Value& out) const {
-    const FieldType type = infos_[field].type;
-    if (raw.type == Scalar::Type::String && type == FieldType::String) {
-      out.text = raw.data;
-      out.size = raw.size;
-      out.present = 1;
-    } else if (raw.type == Scalar::Type::Integer && type == FieldType::Int && raw.size <= 18 && raw.data[0] != '-') {
-      out.bits = value_of_digits(raw.data, raw.size);
-      out.present = 1;
-    } else if (!raw.present()) {
-      out.present = 0;
-    } else {
-      convert_otherwise(field, raw, out);
-    }
+  void convert(uint32_t field, const Scalar& raw, Value& out) const { convert(infos_[field], raw, out); }
+  // The same for every field, from a value for each.
+  void convert_all(Scalar* const* raw, Value* values) const {
+    for (const FieldInfo& info : infos_) convert(info, **raw++, *values++);
   }
   void convert(Indices fields, const Scalar& raw, Value* values) const {
     for (const uint32_t field : fields) convert(field, raw, values[field]);
@@ -53,12 +43,11 @@ class Fields {
   // The same for a number that a reader worked out. `digits` holds its text if a field is a string.
   void convert(Indices fields, int64_t number, std::string& digits, Value* values) const {
     for (const uint32_t field : fields) {
-      if (infos_[field].type == FieldType::Int) {
+      if (infos_[field].type == FieldType::Int) [[likely]] {
         values[field].integer = number;
         values[field].present = 1;
       } else {
-        digits = std::to_string(number);
-        convert(field, Scalar::of(digits), values[field]);
+        convert_as_text(field, number, digits, values[field]);
       }
     }
   }
@@ -69,7 +58,23 @@ class Fields {
   std::function<void(std::string_view)> on_lookup;
 
  private:
-  void convert_otherwise(uint32_t field, const Scalar& raw, Value& out) const;
+  static void convert(const FieldInfo& info, const Scalar& raw, Value& out) {
+    if (raw.type == Scalar::Type::String && info.type == FieldType::String) {
+      out.text = raw.data;
+      out.size = raw.size;
+      out.present = 1;
+    } else if (raw.type == Scalar::Type::Integer && info.type == FieldType::Int && raw.data[0] != '-' &&
+               (raw.size < 19 || (raw.size == 19 && raw.data[0] != '9'))) {
+      out.bits = value_of_digits(raw.data, raw.size);
+      out.present = 1;
+    } else if (!raw.present()) {
+      out.present = 0;
+    } else {
+      convert_otherwise(info, raw, out);
+    }
+  }
+  void convert_as_text(uint32_t field, int64_t number, std::string& digits, Value& out) const;
+  static void convert_otherwise(const FieldInfo& info, const Scalar& raw, Value& out);
 
   Array<FieldInfo> infos_;
   KeyMap keys_;

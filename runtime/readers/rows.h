@@ -36,7 +36,8 @@ class Rows {
       put(row, static_cast<Tag>(field));
       if (is_text_[field] != 0) {
         put(row, value.size);
-        row = std::copy_n(value.text, value.size, row);
+        copy_text(value.text, value.size, row);
+        row += value.size;
       } else {
         put(row, value.bits);
       }
@@ -62,6 +63,17 @@ class Rows {
  private:
   using Tag = uint16_t;
   static constexpr Tag kEndOfRow = 0xFFFF;
+
+  // Most texts are short, and their sizes would make memcpy's own branches hard to predict.
+  static void copy_text(const char* text, uint32_t size, char* to) {
+    if (size - 4 > 12) return void(std::copy_n(text, size, to));
+    const uint32_t inner = size / 8 * 4;
+    const auto copy_four = [&](uint32_t at) { std::memcpy(to + at, text + at, 4); };
+    copy_four(0);
+    copy_four(inner);
+    copy_four(size - 4 - inner);
+    copy_four(size - 4);
+  }
 
   template <class Word>
   static void put(char*& at, Word word) {

@@ -9,40 +9,30 @@ Document::Document(const Reading& reading)
       name_(reading.fields.with_key("name")),
       name_space_(reading.fields.with_key("ns")),
       text_(reading.fields.with_key("text")),
-      wants_attributes_(reading.options.with_attributes || reading.fields.on_lookup),
       values_(reading.fields.size()),
       open_(reading.fields),
       rows_(reading.fields) {
-  for (const FieldInfo& field : in_.fields.infos()) wants_attributes_ |= field.key.view().starts_with('@');
-}
-
-void Document::begin_element(std::string_view name, std::string_view name_space, uint64_t line) {
-  end_text();
-  call_line_ = line;
-  clear(values_);
-  set(name_, name, line);
-  if (!name_space.empty()) set(name_space_, name_space, line);
+  wanted_initials_.fill(in_.options.with_attributes || in_.fields.on_lookup);
+  for (const FieldInfo& field : in_.fields.infos()) {
+    const std::string_view key = field.key.view();
+    if (!key.starts_with('@') || key.size() == 1) continue;
+    if (attribute_names_.insert(key.substr(1)) == attribute_fields_.size())
+      attribute_fields_.push_back(in_.fields.with_key(key));
+    wanted_initials_[static_cast<uint8_t>(key[1])] = true;
+    if (key.find(':') != std::string_view::npos) wanted_initials_.fill(true);
+  }
 }
 
 void Document::add_attribute(std::string_view name, std::string_view value) {
   if (value.size() > in_.options.limits.value_bytes) throw InputError{in_.options.limits.too_long(), call_line_};
-  key_ = '@';
-  key_ += name;
-  set(in_.fields.with_key(key_), value, call_line_);
-  if (in_.options.with_attributes) attributes_.push_back({key_, std::string(value)});
+  set(attribute_fields_[attribute_names_.find(name)], value, call_line_);
+  if (in_.fields.on_lookup) in_.fields.on_lookup(concat('@', name));
+  if (in_.options.with_attributes) attributes_.push_back({concat('@', name), std::string(value)});
 }
 
-void Document::open_element(bool remembered) {
-  call_remembered_ = remembered;
-  if (text_.empty()) return feed_call();
+void Document::hold_call() {
   held_call_.resize(rows_.size_of(values_.data()));
   rows_.pack(values_.data(), held_call_.data());
-}
-
-void Document::close_element(uint64_t line) {
-  end_text();
-  open_.pop(values_);
-  feed(EventKind::Return, line);
 }
 
 void Document::end_tag(std::string_view name, uint64_t line) {
@@ -63,24 +53,19 @@ void Document::begin_text(uint64_t line) {
   if (text_.empty()) feed_text("#text", {}, line);
 }
 
-void Document::end_text() {
-  if (!text_.empty()) {
-    if (!held_call_.empty()) {
-      clear(values_);
-      rows_.overlay(held_call_.data(), values_.data());
-      if (text_line_ != 0) set(text_, run_, text_line_);
-      feed_call();
-      held_call_.clear();
-    }
-    if (text_line_ != 0) feed_text("#text", run_, text_line_);
-    run_.clear();
+void Document::feed_held() {
+  if (!held_call_.empty()) {
+    clear(values_);
+    rows_.overlay(held_call_.data(), values_.data());
+    if (text_line_ != 0) set(text_, run_, text_line_);
+    feed_call();
+    held_call_.clear();
   }
-  text_line_ = 0;
+  if (text_line_ != 0) feed_text("#text", run_, text_line_);
+  run_.clear();
 }
 
-void Document::feed_call() {
-  if (call_remembered_) open_.push(values_.data());
-  feed(EventKind::Call, call_line_);
+void Document::feed_attributes() {
   for (const Attribute& attribute : attributes_) feed_text(attribute.key, attribute.value, call_line_);
   attributes_.clear();
 }
@@ -92,18 +77,15 @@ void Document::feed_text(std::string_view name, std::string_view text, uint64_t 
   feed(EventKind::Event, line);
 }
 
-void Document::set(Fields::Indices fields, std::string_view text, uint64_t line) {
+void Document::convert(uint32_t field, std::string_view text, uint64_t line) {
   try {
-    in_.fields.convert(fields, Scalar::of(text), values_.data());
+    in_.fields.convert(field, Scalar::of(text), values_[field]);
   } catch (InputError& error) {
     error.line = line;
     throw;
   }
 }
 
-void Document::feed(EventKind kind, uint64_t line) {
-  if (!trace_) trace_ = in_.sink.open({.file = in_.file, .alone = true});
-  trace_->feed(kind, values_.data(), line);
-}
+void Document::open_trace() { trace_ = in_.sink.open({.file = in_.file, .alone = true}); }
 
 }  // namespace nwp::runtime

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -17,20 +18,34 @@ class Document {
   explicit Document(const Reading& reading);
 
   // An element starts with these three calls. The views must be valid until the last of them returns.
-  void begin_element(std::string_view name, std::string_view name_space, uint64_t line);
+  void begin_element(std::string_view name, std::string_view name_space, uint64_t line) {
+    end_text();
+    call_line_ = line;
+    clear(values_);
+    set(name_, name, line);
+    if (!name_space.empty()) set(name_space_, name_space, line);
+  }
   void add_attribute(std::string_view name, std::string_view value);
   // With `remembered`, close_element gives its return; without, that is left to end_tag.
-  void open_element(bool remembered);
-  bool wants_attributes() const { return wants_attributes_; }
+  void open_element(bool remembered) {
+    call_remembered_ = remembered;
+    text_.empty() ? feed_call() : hold_call();
+  }
+  // If any wanted attribute has a prefix, every initial may be wanted.
+  bool may_want_attribute(char initial) const { return wanted_initials_[static_cast<uint8_t>(initial)]; }
 
-  void close_element(uint64_t line);
+  void close_element(uint64_t line) {
+    end_text();
+    open_.pop(values_);
+    feed(EventKind::Return, line);
+  }
   void end_tag(std::string_view name, uint64_t line);
 
   // `line_of_start` is asked only for the first piece of a run that is more than white space.
   template <class LineOfStart>
   void add_text(std::string_view piece, LineOfStart line_of_start) {
     if (!text_.empty()) keep_text(piece, line_of_start);
-    if (text_line_ != 0) return;
+    if (text_line_ != 0 || (piece.size() == 1 && piece[0] == '\n')) return;
     uint64_t line_feeds = 0;
     for (const char c : piece) {
       if (!is_space(c) && c != '\f') return begin_text(line_of_start() + line_feeds);
@@ -54,19 +69,44 @@ class Document {
       throw InputError{in_.options.limits.too_long("a text"), line_of_start()};
   }
   void begin_text(uint64_t line);
-  void end_text();
-  void feed_call();
+  void end_text() {
+    if (!text_.empty()) feed_held();
+    text_line_ = 0;
+  }
+  void hold_call();
+  void feed_held();
+  void feed_call() {
+    if (call_remembered_) open_.push(values_.data());
+    feed(EventKind::Call, call_line_);
+    if (!attributes_.empty()) feed_attributes();
+  }
+  void feed_attributes();
   void feed_text(std::string_view name, std::string_view text, uint64_t line);
-  void set(Fields::Indices fields, std::string_view text, uint64_t line);
-  void feed(EventKind kind, uint64_t line);
+  void feed(EventKind kind, uint64_t line) {
+    if (!trace_) open_trace();
+    trace_->feed(kind, values_.data(), line);
+  }
+  void open_trace();
+
+  void set(Fields::Indices fields, std::string_view text, uint64_t line) {
+    for (const uint32_t field : fields) {
+      if (in_.fields[field].type == FieldType::String) {
+        values_[field] = {.text = text.data(), .size = static_cast<uint32_t>(text.size()), .present = 1};
+      } else {
+        convert(field, text, line);
+      }
+    }
+  }
+  void convert(uint32_t field, std::string_view text, uint64_t line);
 
   const Reading& in_;
   Fields::Indices name_, name_space_, text_;
-  bool wants_attributes_;
+  KeyMap attribute_names_;
+  std::vector<Fields::Indices> attribute_fields_ = {{}};  // by number in attribute_names_
+  std::array<bool, 256> wanted_initials_ = {};
   std::unique_ptr<TraceSink> trace_;
   std::vector<Value> values_;
   RowStack open_;
-  std::string key_;
   std::vector<Attribute> attributes_;  // of the call not yet fed, if they are to be events
   uint64_t call_line_ = 0;
   bool call_remembered_ = false;

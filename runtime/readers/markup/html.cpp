@@ -72,8 +72,9 @@ class TreeWalker {
     if (element.start_pos.line > 0) line_ = element.start_pos.line;
     const std::string name = name_of(element);
     document_.begin_element(name, kNamespaces[element.tag_namespace], line_);
-    for (unsigned index = 0; index < element.attributes.length && document_.wants_attributes(); ++index) {
+    for (unsigned index = 0; index < element.attributes.length; ++index) {
       const auto& attribute = *static_cast<const GumboAttribute*>(element.attributes.data[index]);
+      if (!document_.may_want_attribute(attribute.name[0])) continue;
       const bool bare = std::string_view(attribute.name) == "xmlns";
       document_.add_attribute(concat(bare ? "" : kAttributePrefixes[attribute.attr_namespace], attribute.name),
                               attribute.value);

@@ -19,9 +19,8 @@ class TagsReader final : public HtmlTokenizer::Handler {
     if (tag.is_end) return document_.end_tag(tag.name, tag.line);
     in_.sink.note(Note::RepeatedAttribute, tag.repeated_attributes);
     document_.begin_element(tag.name, {}, tag.line);
-    if (document_.wants_attributes()) {
-      for (const HtmlTag::Attribute& attribute : tag.attributes)
-        document_.add_attribute(attribute.name, attribute.value);
+    for (const auto& [name, value] : tag.attributes) {
+      if (document_.may_want_attribute(name[0])) document_.add_attribute(name, value);
     }
     const bool whole = tag.is_whole_element();
     document_.open_element(whole);

@@ -8,6 +8,7 @@
 
 #include "runtime/readers/markup/characters.h"
 #include "runtime/readers/markup/document.h"
+#include "runtime/readers/markup/line_index.h"
 #include "runtime/text/escape.h"
 #include "runtime/text/utf8.h"
 
@@ -62,6 +63,7 @@ class XmlReader {
       if (given_ == 0) size = drop_leading_space(buffer, size);
       if (given_ == 0 && last) return false;
       given_ += size;
+      lines_.add_piece({buffer, size});
       if (XML_ParseBuffer(parser_, static_cast<int>(size), last ? 1 : 0) != XML_STATUS_OK) fail();
       parsed_ = std::max<int64_t>(parsed_, XML_GetCurrentByteIndex(parser_));
       // Expat tries a long token again only when it has doubled, so twice the limit is the first sure sign.
@@ -87,7 +89,10 @@ class XmlReader {
     }
   }
 
-  uint64_t line() const { return blank_lines_ + XML_GetCurrentLineNumber(parser_); }
+  uint64_t line() const {
+    const auto offset = static_cast<uint64_t>(XML_GetCurrentByteIndex(parser_));
+    return blank_lines_ + (lines_.holds(offset) ? lines_.line_at(offset) : XML_GetCurrentLineNumber(parser_));
+  }
 
   size_t read_piece(char* buffer) {
     try {
@@ -112,7 +117,8 @@ class XmlReader {
     const uint64_t here = line();
     if (++depth_ > limits_.depth) throw InputError{limits_.too_deep(), here};
     document_.begin_element(name.local, name.space, here);
-    for (; document_.wants_attributes() && *attributes != nullptr; attributes += 2) {
+    for (; *attributes != nullptr; attributes += 2) {
+      if (!document_.may_want_attribute(attributes[0][0])) continue;
       const Name key(attributes[0]);
       if (key.prefix.empty()) {
         document_.add_attribute(key.local, attributes[1]);
@@ -195,6 +201,7 @@ class XmlReader {
                                                                  XML_ParserFree};
   XML_Parser parser_ = owner_.get();
   std::exception_ptr thrown_;
+  LineIndex lines_;
   uint64_t given_ = 0;
   uint64_t parsed_ = 0;
   uint64_t blank_lines_ = 0;

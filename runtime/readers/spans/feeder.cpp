@@ -98,16 +98,18 @@ void SpanFeeder::load_span(const SpanTree& tree, uint32_t node) {
     rows_.overlay(tree[later].report->row(), values);
   }
   rows_.overlay(tree[node].report->row(), values);
-  if (!id_.empty()) id_text_ = ids_.text_of(span.id);
-  fields_.convert(id_, Scalar::of(id_text_), values);
-  fields_.convert(kind_, Scalar::of(kKindNames[static_cast<size_t>(span.kind)]), values);
-  fields_.convert(error_, Scalar::of_bool(span.error), values);
+  if (!id_.empty()) fields_.convert(id_, Scalar::of(id_text_ = ids_.text_of(span.id)), values);
+  if (!kind_.empty()) fields_.convert(kind_, Scalar::of(kKindNames[static_cast<size_t>(span.kind)]), values);
+  for (const uint32_t field : error_) {
+    values[field] = {.integer = span.error ? 1 : 0, .present = 1};
+    if (fields_[field].type != FieldType::Bool) fields_.convert(field, Scalar::of_bool(span.error), values[field]);
+  }
   set_time(end_, span.end, end_digits_);
 }
 
-void SpanFeeder::set_time(Fields::Indices fields, int64_t time, std::string& digits) {
-  if (time == kNoTime) return fields_.convert(fields, Scalar{}, values_.data());
-  fields_.convert(fields, time, digits, values_.data());
+inline void SpanFeeder::set_time(Fields::Indices fields, int64_t time, std::string& digits) {
+  if (time != kNoTime) return fields_.convert(fields, time, digits, values_.data());
+  for (const uint32_t field : fields) values_[field].present = 0;
 }
 
 }  // namespace nwp::runtime

@@ -3,6 +3,8 @@
 #include <array>
 #include <optional>
 
+#include "runtime/json/scan.h"
+
 namespace nwp::runtime {
 namespace {
 
@@ -30,6 +32,18 @@ std::optional<uint64_t> from_hex(std::string_view text) {
   return (seen & kNoDigit) != 0 ? std::nullopt : std::optional(value);
 }
 
+bool from_16_hex_digits(const char* text, uint64_t& value) {
+  const __m128i bytes = load<__m128i>(text);
+  const __m128i shifted = _mm_add_epi8(_mm_or_si128(bytes, _mm_set1_epi8(0x20)), _mm_set1_epi8(0x80 - 'a'));
+  const __m128i letters = _mm_cmplt_epi8(shifted, _mm_set1_epi8(-0x80 + 6));
+  const __m128i digits =
+      _mm_add_epi8(_mm_and_si128(bytes, _mm_set1_epi8(15)), _mm_and_si128(letters, _mm_set1_epi8(9)));
+  const __m128i pairs =
+      _mm_and_si128(_mm_or_si128(_mm_slli_epi16(digits, 4), _mm_srli_epi16(digits, 8)), _mm_set1_epi16(0xFF));
+  value = __builtin_bswap64(_mm_cvtsi128_si64(_mm_packus_epi16(pairs, pairs)));
+  return non_digits(text) == static_cast<uint32_t>(_mm_movemask_epi8(letters));
+}
+
 // Only the 8 and 16 bytes that ids have, so that few names are mistaken for base64.
 std::optional<std::string> base64_to_hex(std::string_view text) {
   if (text.size() == 12 && text.ends_with('=')) text.remove_suffix(1);
@@ -55,7 +69,12 @@ std::string canonical_id(std::string_view written) {
   return base64_to_hex(written).value_or(std::string(written));
 }
 
-SpanId SpanIds::parse(std::string_view written) {
+void SpanIds::parse(std::string_view written, SpanId& id) {
+  uint64_t value = 0;
+  id = written.size() == 16 && from_16_hex_digits(written.data(), value) ? SpanId{value, 16} : parse_unusual(written);
+}
+
+SpanId SpanIds::parse_unusual(std::string_view written) {
   std::optional<uint64_t> value = from_hex(written);
   if (value && written.size() <= 16) return {*value, static_cast<uint8_t>(written.size())};
   const std::string canonical = canonical_id(written);

@@ -27,11 +27,13 @@ struct [[gnu::packed]] SpanId {
 
 class SpanIds {
  public:
-  SpanId parse(std::string_view written);
+  void parse(std::string_view written, SpanId& id);
   std::string text_of(SpanId id) const;
   bool less(SpanId a, SpanId b) const { return a.named() || b.named() ? text_of(a) < text_of(b) : a.value < b.value; }
 
  private:
+  SpanId parse_unusual(std::string_view written);
+
   std::unordered_map<std::string, uint64_t> numbers_;
   std::vector<const std::string*> names_;
 };

@@ -10,6 +10,21 @@ class JaegerParser final : public SpanParser {
   using SpanParser::SpanParser;
 
  private:
+  enum Key : uint8_t {
+    kTraceId = 1,
+    kSpanId,
+    kParentId,
+    kName,
+    kReferences,
+    kStartTime,
+    kDuration,
+    kTags,
+    kLogs,
+    kProcessId,
+    kProcess,
+    kType
+  };
+
   struct Reference {
     Scalar trace;
     SpanId span;
@@ -67,34 +82,36 @@ class JaegerParser final : public SpanParser {
     begin_span();
     span_.end_is_duration = true;
     references_.clear();
-    cursor_.members([this](std::string_view key) {
-      if (key == "traceID") {
-        set_trace(cursor_.value());
-      } else if (key == "spanID") {
-        span_.id = span_id(cursor_.value());
-      } else if (key == "parentSpanID") {
-        span_.parent = span_id(cursor_.value());
-      } else if (key == "operationName") {
-        set_name(Owner::Span, cursor_.value());
-      } else if (key == "references") {
-        cursor_.elements([this] { read_reference(); });
-      } else if (key == "startTime") {
-        span_.start = microseconds(cursor_.value(), key);
-      } else if (key == "duration") {
-        span_.end = microseconds(cursor_.value(), key);
-      } else if (key == "tags") {
-        read_tags(Owner::Span);
-      } else if (key == "logs") {
-        read_events([this] { return read_log(); });
-      } else if (key == "processID") {
-        const Scalar id = cursor_.value();
-        if (span_.resource == nullptr) span_.resource = &process_with_id(id.text());
-      } else if (key == "process" && cursor_.peek() == '{') {
-        Resource& process = store_.make_resource();
-        read_process(process);
-        span_.resource = &process;
-      } else {
-        cursor_.skip();
+    cursor_.members(span_keys_, [this](uint8_t key) {
+      switch (key) {
+        case kTraceId:
+          return set_trace(cursor_.value());
+        case kSpanId:
+          return read_id(span_.id);
+        case kParentId:
+          return read_id(span_.parent);
+        case kName:
+          return set_name(Owner::Span, cursor_.value());
+        case kReferences:
+          return cursor_.elements([this] { read_reference(); });
+        case kStartTime:
+          span_.start = microseconds(cursor_.value(), "startTime");
+          return;
+        case kDuration:
+          span_.end = microseconds(cursor_.value(), "duration");
+          return;
+        case kTags:
+          return read_tags(Owner::Span);
+        case kLogs:
+          return read_events([this] { return read_log(); });
+        case kProcessId:
+          if (span_.resource != nullptr) return cursor_.skip();
+          span_.resource = &process_with_id(cursor_.value().text());
+          return;
+        case kProcess:
+          return cursor_.peek() == '{' ? read_own_process() : cursor_.skip();
+        default:
+          return cursor_.skip();
       }
     });
     if (trace_ == nullptr) set_trace(Scalar::of(trace_id_));
@@ -102,13 +119,19 @@ class JaegerParser final : public SpanParser {
     end_span();
   }
 
+  void read_own_process() {
+    Resource& process = store_.make_resource();
+    read_process(process);
+    span_.resource = &process;
+  }
+
   void read_reference() {
     Reference reference;
-    cursor_.members([&](std::string_view key) {
+    cursor_.members(reference_keys_, [&](uint8_t key) {
+      if (key == kSpanId) return read_id(reference.span);
       const Scalar value = cursor_.value();
-      if (key == "refType") reference.child_of = !equals_ignoring_case(value.text(), "follows_from") && !value.is("1");
-      if (key == "traceID") reference.trace = value;
-      if (key == "spanID") reference.span = span_id(value);
+      if (key == kType) reference.child_of = !equals_ignoring_case(value.text(), "follows_from") && !value.is("1");
+      if (key == kTraceId) reference.trace = value;
     });
     references_.push_back(reference);
   }
@@ -128,7 +151,7 @@ class JaegerParser final : public SpanParser {
     int64_t time = kNoTime;
     cursor_.members([&](std::string_view key) {
       if (key == "timestamp") {
-        time = microseconds(cursor_.value(), key);
+        time = microseconds(cursor_.value(), "timestamp");
       } else if (key == "fields") {
         read_tags(Owner::Event);
       } else {
@@ -139,14 +162,15 @@ class JaegerParser final : public SpanParser {
   }
 
   void read_tags(Owner owner) {
-    cursor_.elements([&] {
-      Scalar name;
-      Scalar value;
+    const auto read_tag = [this](Attribute& tag) {
       cursor_.members([&](std::string_view key) {
         const Scalar member = cursor_.value();
-        if (key == "key") name = member;
-        if (key == "value") value = member;
+        if (key == "key") tag.key = member;
+        if (key == "value") tag.value = member;
       });
+      return true;
+    };
+    for_each_attribute(read_tag, [&](const Scalar& name, const Scalar& value) {
       set_attribute(owner, name.text(), value);
       if (owner == Owner::Event && name.is("event")) set_name(owner, value);
       if (owner == Owner::Span && name.is("span.kind")) span_.kind = kind_named(value.text());
@@ -154,6 +178,18 @@ class JaegerParser final : public SpanParser {
     });
   }
 
+  KeyGuide span_keys_ = {{"traceID", kTraceId},
+                         {"spanID", kSpanId},
+                         {"parentSpanID", kParentId},
+                         {"operationName", kName},
+                         {"references", kReferences},
+                         {"startTime", kStartTime},
+                         {"duration", kDuration},
+                         {"tags", kTags},
+                         {"logs", kLogs},
+                         {"processID", kProcessId},
+                         {"process", kProcess}};
+  KeyGuide reference_keys_ = {{"refType", kType}, {"traceID", kTraceId}, {"spanID", kSpanId}};
   std::map<std::string, Resource*> processes_;  // of the trace being read
   std::string trace_id_;
   std::vector<Reference> references_;

@@ -11,6 +11,20 @@ class OtlpParser final : public SpanParser {
  private:
   static constexpr int kMostWrappers = 2;
   static constexpr int kMostAttributeLevels = 8;
+  static constexpr size_t kLongestNestedKey = 1024;
+
+  enum Key : uint8_t {
+    kTraceId = 1,
+    kSpanId,
+    kParentId,
+    kName,
+    kKind,
+    kStartTime,
+    kEndTime,
+    kAttributes,
+    kStatus,
+    kEvents
+  };
 
   struct NestedAttribute {
     std::string key;
@@ -56,29 +70,33 @@ class OtlpParser final : public SpanParser {
   void read_span(const Resource& resource) {
     begin_span();
     span_.resource = &resource;
-    cursor_.members([this](std::string_view key) {
-      if (key == "traceId" || key == "trace_id") {
-        set_trace(cursor_.value());
-      } else if (key == "spanId" || key == "span_id") {
-        span_.id = span_id(cursor_.value());
-      } else if (key == "parentSpanId" || key == "parent_span_id") {
-        span_.parent = span_id(cursor_.value());
-      } else if (key == "name") {
-        set_name(Owner::Span, cursor_.value());
-      } else if (key == "kind") {
-        span_.kind = kind_of(cursor_.value());
-      } else if (key == "startTimeUnixNano" || key == "start_time_unix_nano") {
-        span_.start = nanoseconds(cursor_.value(), key);
-      } else if (key == "endTimeUnixNano" || key == "end_time_unix_nano") {
-        span_.end = nanoseconds(cursor_.value(), key);
-      } else if (key == "attributes") {
-        read_attributes(Owner::Span);
-      } else if (key == "status") {
-        cursor_.member("code", [this] { span_.error = is_error(cursor_.value()); });
-      } else if (key == "events") {
-        read_events([this] { return read_event(); });
-      } else {
-        cursor_.skip();
+    cursor_.members(span_keys_, [this](uint8_t key) {
+      switch (key) {
+        case kTraceId:
+          return set_trace(cursor_.value());
+        case kSpanId:
+          return read_id(span_.id);
+        case kParentId:
+          return read_id(span_.parent);
+        case kName:
+          return set_name(Owner::Span, cursor_.value());
+        case kKind:
+          span_.kind = kind_of(cursor_.value());
+          return;
+        case kStartTime:
+          span_.start = nanoseconds(cursor_.value(), "startTimeUnixNano");
+          return;
+        case kEndTime:
+          span_.end = nanoseconds(cursor_.value(), "endTimeUnixNano");
+          return;
+        case kAttributes:
+          return read_attributes(Owner::Span);
+        case kStatus:
+          return cursor_.member("code", [this] { span_.error = is_error(cursor_.value()); });
+        case kEvents:
+          return read_events([this] { return read_event(); });
+        default:
+          return cursor_.skip();
       }
     });
     // Zero is how Protocol Buffers says that there is no value.
@@ -90,7 +108,7 @@ class OtlpParser final : public SpanParser {
     int64_t time = kNoTime;
     cursor_.members([&](std::string_view key) {
       if (key == "timeUnixNano" || key == "time_unix_nano") {
-        time = nanoseconds(cursor_.value(), key);
+        time = nanoseconds(cursor_.value(), "timeUnixNano");
       } else if (key == "name") {
         set_name(Owner::Event, cursor_.value());
       } else if (key == "attributes") {
@@ -103,49 +121,65 @@ class OtlpParser final : public SpanParser {
   }
 
   void read_attributes(Owner owner) {
-    cursor_.elements([&] {
-      const auto [key, value] = read_attribute(0);
-      set_attribute(owner, key, value);
-      if (owner == Owner::Resource && key == "service.name") set_service(value);
-      for (const NestedAttribute& nested : nested_)
-        set_attribute(owner, concat(key, '.', nested.key), nested.value, true);
-      nested_.clear();
-    });
+    for_each_attribute(
+        [this](Attribute& attribute) {
+          had_map_ = false;
+          read_attribute(0, attribute);
+          return !had_map_;
+        },
+        [&](const Scalar& key, const Scalar& value) {
+          set_attribute(owner, key.text(), value);
+          if (owner == Owner::Resource && key.is("service.name")) set_service(value);
+          if (!nested_.empty()) set_nested_attributes(owner, key.text());
+        });
   }
 
   // Also adds what a kvlistValue holds to nested_, under keys that are relative to this attribute.
-  std::pair<std::string_view, Scalar> read_attribute(int level) {
-    Scalar name;
-    Scalar value;
+  void read_attribute(int level, Attribute& attribute) {
     cursor_.members([&](std::string_view key) {
       if (key == "key") {
-        name = cursor_.value();
+        attribute.key = cursor_.value();
       } else if (key != "value") {
         cursor_.skip();
       } else if (cursor_.peek() != '{') {
-        value = cursor_.value();
+        attribute.value = cursor_.value();
       } else {
-        cursor_.members([&](std::string_view type) { value = read_typed_value(type, level); });
+        cursor_.members([&](std::string_view type) { attribute.value = read_typed_value(type, level); });
       }
     });
-    return {name.text(), value};
   }
 
   Scalar read_typed_value(std::string_view type, int level) {
-    if ((type == "kvlistValue" || type == "kvlist_value") && level < kMostAttributeLevels) {
-      cursor_.member("values", [&] { cursor_.elements([&] { read_nested_attribute(level + 1); }); });
-      return {.type = Scalar::Type::Object};
-    }
+    if ((type == "kvlistValue" || type == "kvlist_value") && level < kMostAttributeLevels) return read_map(level + 1);
     Scalar value = cursor_.value();
     if (value.type == Scalar::Type::Object && type.starts_with("array")) value.type = Scalar::Type::Array;
     return value;
   }
 
-  void read_nested_attribute(int level) {
-    const size_t before = nested_.size();
-    const auto [key, value] = read_attribute(level);
-    for (size_t inner = before; inner < nested_.size(); ++inner) nested_[inner].key.insert(0, concat(key, '.'));
-    nested_.push_back({std::string(key), value});
+  Scalar read_map(int level) {
+    had_map_ = true;
+    cursor_.member("values", [&] {
+      cursor_.elements([&] {
+        const size_t before = nested_.size();
+        Attribute attribute;
+        read_attribute(level, attribute);
+        // Only keys that a field could have are kept, or a long one would be copied for each key below it.
+        const std::string_view key = attribute.key.text();
+        if (key.size() > kLongestNestedKey) return nested_.resize(before);
+        for (size_t inner = before; inner < nested_.size(); ++inner) {
+          nested_[inner].key = concat(key, '.', nested_[inner].key);
+        }
+        nested_.push_back({std::string(key), attribute.value});
+      });
+    });
+    return {.type = Scalar::Type::Object};
+  }
+
+  void set_nested_attributes(Owner owner, std::string_view key) {
+    if (key.size() > kLongestNestedKey) nested_.clear();
+    for (const NestedAttribute& nested : nested_)
+      set_attribute(owner, concat(key, '.', nested.key), nested.value, true);
+    nested_.clear();
   }
 
   static SpanKind kind_of(const Scalar& kind) {
@@ -157,7 +191,23 @@ class OtlpParser final : public SpanParser {
     return code.is("2") || code.is("STATUS_CODE_ERROR") || equals_ignoring_case(code.text(), "error");
   }
 
+  KeyGuide span_keys_ = {{"traceId", kTraceId},
+                         {"trace_id", kTraceId},
+                         {"spanId", kSpanId},
+                         {"span_id", kSpanId},
+                         {"parentSpanId", kParentId},
+                         {"parent_span_id", kParentId},
+                         {"name", kName},
+                         {"kind", kKind},
+                         {"startTimeUnixNano", kStartTime},
+                         {"start_time_unix_nano", kStartTime},
+                         {"endTimeUnixNano", kEndTime},
+                         {"end_time_unix_nano", kEndTime},
+                         {"attributes", kAttributes},
+                         {"status", kStatus},
+                         {"events", kEvents}};
   std::vector<NestedAttribute> nested_;
+  bool had_map_ = false;
 };
 
 }  // namespace

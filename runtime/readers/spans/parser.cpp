@@ -57,10 +57,11 @@ void SpanParser::set_trace(const Scalar& id) {
   if (traces_of_document_.empty() || traces_of_document_.back() != trace_) traces_of_document_.push_back(trace_);
 }
 
-SpanId SpanParser::span_id(const Scalar& id) {
-  if (id.has_text()) return store_.ids().parse(id.text());
-  if (id.present()) complain(concat("a span id is ", describe(id), "; expected a string"));
-  return {};
+void SpanParser::read_id(SpanId& id) {
+  const Scalar value = cursor_.value();
+  if (value.has_text()) return store_.ids().parse(value.text(), id);
+  if (value.present()) complain(concat("a span id is ", describe(value), "; expected a string"));
+  id = {};
 }
 
 void SpanParser::set_name(Owner owner, const Scalar& name) { set(owner, name_, name); }
@@ -104,19 +105,11 @@ void SpanParser::set_attribute(Owner owner, Fields::Indices fields, const Scalar
   }
 }
 
-int64_t SpanParser::nanoseconds(const Scalar& value, std::string_view key) {
-  return checked_time(to_integer(value), value, key);
-}
-
-int64_t SpanParser::microseconds(const Scalar& value, std::string_view key) {
-  return checked_time(microseconds_to_nanoseconds(value), value, key);
-}
-
-int64_t SpanParser::checked_time(std::optional<int64_t> time, const Scalar& value, std::string_view key) {
-  if (!time && value.present()) {
+int64_t SpanParser::no_time(const Scalar& value, const char* key) {
+  if (value.present()) {
     complain(concat('"', key, "\" is ", describe(value), "; expected a number that fits 64 bits as whole nanoseconds"));
   }
-  return time.value_or(kNoTime);
+  return kNoTime;
 }
 
 SpanKind SpanParser::kind_named(std::string_view name) {

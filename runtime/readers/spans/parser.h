@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "runtime/json/cursor.h"
+#include "runtime/json/shapes.h"
 #include "runtime/readers/spans/formats.h"
 
 namespace nwp::runtime {
@@ -21,11 +22,33 @@ class SpanParser {
  protected:
   enum class Owner : uint8_t { Span, Resource, Event };
 
+  struct Attribute {
+    Scalar key;
+    Scalar value;
+  };
+
   virtual void read_document() = 0;
+
+  // Calls `use(key, value)` for each object of an array. `read(attribute)` reads one whose shape is not known, and
+  // returns whether its key and its value are all that matters in it.
+  template <class Read, class Use>
+  void for_each_attribute(Read&& read, Use&& use) {
+    cursor_.elements([&] {
+      cursor_.peek();
+      Shapes::Columns columns = attribute_shapes_.take(cursor_);
+      if (columns == nullptr) [[unlikely]] {
+        const uint64_t start = cursor_.offset();
+        attribute_ = {};
+        if (read(attribute_)) attribute_shapes_.offer(cursor_.text_since(start), attribute_columns_);
+        columns = attribute_columns_;
+      }
+      use(*columns[0], *columns[1]);
+    });
+  }
 
   void begin_span();
   void set_trace(const Scalar& id);
-  SpanId span_id(const Scalar& id);
+  void read_id(SpanId& id);
   void set_name(Owner owner, const Scalar& name);
   void end_span();
 
@@ -53,8 +76,14 @@ class SpanParser {
     if (!fields.empty() && value.present()) set_attribute(owner, fields, value, yielding);
   }
 
-  int64_t nanoseconds(const Scalar& value, std::string_view key);
-  int64_t microseconds(const Scalar& value, std::string_view key);
+  int64_t nanoseconds(const Scalar& value, const char* key) {
+    int64_t time = 0;
+    return to_integer(value, time) ? time : no_time(value, key);
+  }
+  int64_t microseconds(const Scalar& value, const char* key) {
+    int64_t time = 0;
+    return microseconds_to_nanoseconds(value, time) ? time : no_time(value, key);
+  }
   static SpanKind kind_named(std::string_view name);
   void complain(std::string cause);
   bool has_complaint() const { return complaint_.has_value(); }
@@ -72,9 +101,12 @@ class SpanParser {
   std::vector<Value>& values_of(Owner owner) { return values_[static_cast<size_t>(owner)]; }
   void set(Owner owner, Fields::Indices fields, const Scalar& value);
   void set_attribute(Owner owner, Fields::Indices fields, const Scalar& value, bool yielding);
-  int64_t checked_time(std::optional<int64_t> time, const Scalar& value, std::string_view key);
+  int64_t no_time(const Scalar& value, const char* key);
   bool report_complaint(std::string_view about);
 
+  Shapes attribute_shapes_{in_.options.vectors};
+  Attribute attribute_;
+  Scalar* attribute_columns_[2] = {&attribute_.key, &attribute_.value};
   uint32_t file_;
   Fields::Indices name_, service_;
   std::vector<Given> given_;

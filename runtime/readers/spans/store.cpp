@@ -8,6 +8,8 @@
 namespace nwp::runtime {
 namespace {
 
+constexpr size_t kPrefetchBytes = 64 << 10;
+
 std::string_view without_leading_zeros(std::string_view id) {
   return id.substr(std::min(id.find_first_not_of('0'), id.size()));
 }
@@ -20,20 +22,41 @@ uint32_t SpanStore::add_file(std::string_view file) {
 }
 
 SpanStore::Trace& SpanStore::trace_with_id(std::string_view written) {
-  if (last_trace_ != nullptr && written == last_written_) return *last_trace_;
-  last_written_ = written;
-  auto known = by_id_.find(written);
-  if (known == by_id_.end()) {
-    const std::string canonical = canonical_id(written);
-    known = by_id_.find(without_leading_zeros(canonical));
-    if (known == by_id_.end()) {
-      char* copy = arena_.allocate(canonical.size());
-      const std::string_view name(copy, canonical.copy(copy, canonical.size()));
-      known = by_id_.emplace(without_leading_zeros(name), &traces_.emplace_back(Trace{name})).first;
-    }
+  if (written.size() < 8) return find_or_add(written);
+  const auto tail = load<uint64_t>(written.data() + written.size() - 8);
+  Recent& recent = recent_[tail * 0x9E3779B97F4A7C15 >> 54];
+  if (recent.trace == nullptr || recent.written != written) {
+    recent.trace = &find_or_add(written);
+    recent.written = written;
   }
-  last_trace_ = known->second;
-  return *last_trace_;
+  return *recent.trace;
+}
+
+SpanStore::Trace& SpanStore::find_or_add(std::string_view written) {
+  if (2 * traces_.size() >= slots_.size()) grow_slots();
+  const std::string canonical = canonical_id(written);
+  const std::string_view key = without_leading_zeros(canonical);
+  const auto hash = static_cast<uint32_t>(StringHash()(key));
+  for (size_t at = hash;; ++at) {
+    Slot& slot = slots_[at & (slots_.size() - 1)];
+    if (slot.number == 0) {
+      char* copy = arena_.allocate(canonical.size());
+      slot = {hash, static_cast<uint32_t>(traces_.size() + 1)};
+      return traces_.emplace_back(Trace{{copy, canonical.copy(copy, canonical.size())}});
+    }
+    if (slot.hash == hash && without_leading_zeros(traces_[slot.number - 1].name) == key)
+      return traces_[slot.number - 1];
+  }
+}
+
+void SpanStore::grow_slots() {
+  std::vector<Slot> larger(std::max<size_t>(64, 2 * slots_.size()));
+  for (const Slot& slot : slots_) {
+    size_t at = slot.hash;
+    while (slot.number != 0 && larger[at & (larger.size() - 1)].number != 0) ++at;
+    if (slot.number != 0) larger[at & (larger.size() - 1)] = slot;
+  }
+  slots_ = std::move(larger);
 }
 
 void SpanStore::add_span(Trace& trace, const Span& span, const Value* values) {
@@ -64,6 +87,8 @@ void SpanStore::replay() {
     bool spoiled = trace.spoiled;
     for (const Span* span = trace.latest; span != nullptr; span = span->next) {
       reports.push_back(span);
+      // The traces that come next mostly lie a little further on.
+      for (const size_t line : {0, 64}) __builtin_prefetch(reinterpret_cast<const char*>(span) + kPrefetchBytes + line);
       spoiled |= span->resource != nullptr && span->resource->spoiled;
     }
     if (spoiled) sink_.note(Note::RecordOfSpoiledTrace, reports.size());

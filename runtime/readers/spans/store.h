@@ -1,8 +1,8 @@
 #pragma once
 
+#include <array>
 #include <deque>
 #include <string>
-#include <unordered_map>
 #include <vector>
 
 #include "runtime/readers/arena.h"
@@ -37,6 +37,17 @@ class SpanStore final : private Locator {
   void replay();
 
  private:
+  struct Slot {
+    uint32_t hash = 0;
+    uint32_t number = 0;  // in traces_, from 1
+  };
+  struct Recent {
+    std::string written;
+    Trace* trace = nullptr;
+  };
+
+  Trace& find_or_add(std::string_view written);
+  void grow_slots();
   // A place is the address of a Span.
   Location locate(Place place) const override;
 
@@ -47,9 +58,8 @@ class SpanStore final : private Locator {
   SpanIds ids_;
   std::vector<std::string_view> files_;
   std::deque<Trace> traces_;
-  std::unordered_map<std::string_view, Trace*> by_id_;  // without leading zeros
-  std::string last_written_;
-  Trace* last_trace_ = nullptr;
+  std::vector<Slot> slots_;          // an open hash table of the traces, by id without leading zeros
+  std::array<Recent, 1024> recent_;  // the spans of a trace tend to lie close together
 };
 
 }  // namespace nwp::runtime

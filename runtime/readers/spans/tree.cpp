@@ -17,7 +17,7 @@ void SpanTree::build(const std::vector<const Span*>& reports) {
   nodes_.clear();
   nodes_.reserve(reports.size());
   spans_.clear();
-  table_.assign(std::bit_ceil(2 * reports.size()), {});
+  table_.assign(std::bit_ceil(4 * reports.size()), {});
   for (const Span* report : reports) {
     nodes_.push_back({*report, report});
     if (report->from_zipkin && report->kind == SpanKind::Client) {
@@ -35,7 +35,10 @@ void SpanTree::build(const std::vector<const Span*>& reports) {
     find_parent(node);
   }
   break_cycles();
-  std::sort(spans_.begin(), spans_.end(), [this](uint32_t a, uint32_t b) { return starts_before(a, b); });
+  std::sort(spans_.begin(), spans_.end(), [this](uint32_t a, uint32_t b) {
+    return nodes_[a].span.start != nodes_[b].span.start ? nodes_[a].span.start < nodes_[b].span.start
+                                                        : starts_before(a, b);
+  });
   first_root_ = kNone;
   for (auto node = spans_.rbegin(); node != spans_.rend(); ++node) {
     Node& child = nodes_[*node];

@@ -10,6 +10,21 @@ class ZipkinParser final : public SpanParser {
   using SpanParser::SpanParser;
 
  private:
+  enum Key : uint8_t {
+    kTraceId = 1,
+    kSpanId,
+    kParentId,
+    kName,
+    kKind,
+    kStartTime,
+    kDuration,
+    kShared,
+    kEndpoint,
+    kTags,
+    kAnnotations,
+    kOldTags
+  };
+
   // A span, a list of spans, or the list of such lists that a query gives.
   void read_document() override { read_spans(2); }
 
@@ -22,33 +37,38 @@ class ZipkinParser final : public SpanParser {
     begin_span();
     span_.from_zipkin = true;
     span_.end_is_duration = true;
-    cursor_.members([this](std::string_view key) {
-      if (key == "traceId") {
-        set_trace(cursor_.value());
-      } else if (key == "id") {
-        span_.id = span_id(cursor_.value());
-      } else if (key == "parentId") {
-        span_.parent = span_id(cursor_.value());
-      } else if (key == "name") {
-        set_name(Owner::Span, cursor_.value());
-      } else if (key == "kind") {
-        span_.kind = kind_named(cursor_.value().text());
-      } else if (key == "timestamp") {
-        span_.start = microseconds(cursor_.value(), key);
-      } else if (key == "duration") {
-        span_.end = microseconds(cursor_.value(), key);
-      } else if (key == "shared") {
-        span_.shared = cursor_.value().is("true");
-      } else if (key == "localEndpoint") {
-        cursor_.member("serviceName", [this] { read_service(); });
-      } else if (key == "tags") {
-        cursor_.members([this](std::string_view tag) { read_tag(tag); });
-      } else if (key == "annotations") {
-        read_events([this] { return read_annotation(); });
-      } else if (key == "binaryAnnotations") {
-        cursor_.elements([this] { cursor_.fail("this is Zipkin's v1 format; only v2 is read"); });
-      } else {
-        cursor_.skip();
+    cursor_.members(span_keys_, [this](uint8_t key) {
+      switch (key) {
+        case kTraceId:
+          return set_trace(cursor_.value());
+        case kSpanId:
+          return read_id(span_.id);
+        case kParentId:
+          return read_id(span_.parent);
+        case kName:
+          return set_name(Owner::Span, cursor_.value());
+        case kKind:
+          span_.kind = kind_named(cursor_.value().text());
+          return;
+        case kStartTime:
+          span_.start = microseconds(cursor_.value(), "timestamp");
+          return;
+        case kDuration:
+          span_.end = microseconds(cursor_.value(), "duration");
+          return;
+        case kShared:
+          span_.shared = cursor_.value().is("true");
+          return;
+        case kEndpoint:
+          return cursor_.member("serviceName", [this] { read_service(); });
+        case kTags:
+          return cursor_.members([this](std::string_view tag) { read_tag(tag); });
+        case kAnnotations:
+          return read_events([this] { return read_annotation(); });
+        case kOldTags:
+          return cursor_.elements([this] { cursor_.fail("this is Zipkin's v1 format; only v2 is read"); });
+        default:
+          return cursor_.skip();
       }
     });
     end_span();
@@ -80,12 +100,24 @@ class ZipkinParser final : public SpanParser {
     int64_t time = kNoTime;
     cursor_.members([&](std::string_view key) {
       const Scalar value = cursor_.value();
-      if (key == "timestamp") time = microseconds(value, key);
+      if (key == "timestamp") time = microseconds(value, "timestamp");
       if (key == "value") set_name(Owner::Event, value);
     });
     return time;
   }
 
+  KeyGuide span_keys_ = {{"traceId", kTraceId},
+                         {"id", kSpanId},
+                         {"parentId", kParentId},
+                         {"name", kName},
+                         {"kind", kKind},
+                         {"timestamp", kStartTime},
+                         {"duration", kDuration},
+                         {"shared", kShared},
+                         {"localEndpoint", kEndpoint},
+                         {"tags", kTags},
+                         {"annotations", kAnnotations},
+                         {"binaryAnnotations", kOldTags}};
   std::unordered_map<std::string, const Resource*, StringHash, std::equal_to<>> services_;
 };
 

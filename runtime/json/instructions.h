@@ -1,0 +1,94 @@
+#pragma once
+
+#include <immintrin.h>
+
+#include <array>
+#include <bit>
+#include <cstdint>
+
+#include "runtime/json/scan.h"
+
+// The vector operations of the fast parsers, which are compiled once for each set of instructions. Each looks at 32
+// bytes of a Window.
+#define NWP_AVX2 gnu::target("avx2,bmi,bmi2")
+
+namespace nwp::runtime {
+
+struct Sse2 {
+  static uint32_t equal_bytes(const char* text, const char* other) { return runtime::equal_bytes(text, other); }
+  // How many bytes are plain in a string.
+  static uint64_t plain_bytes(const char* text) {
+    return std::countr_zero(string_stops(text) | string_stops(text + 16) << 16);
+  }
+  static uint64_t digits(const char* text) { return std::countr_zero(non_digits(text) | non_digits(text + 16) << 16); }
+};
+
+class Avx2 {
+ public:
+  [[NWP_AVX2]] static uint32_t equal_bytes(const char* text, const char* other) {
+    return _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes_at(text), bytes_at(other)));
+  }
+  [[NWP_AVX2]] uint64_t plain_bytes(const char* text) const {
+    const __m256i bytes = bytes_at(text);
+    const __m256i low = _mm256_cmpgt_epi8(all(kAboveQuote), _mm256_xor_si256(bytes, all(kQuoteBit)));
+    return zeros_before(_mm256_or_si256(low, _mm256_cmpeq_epi8(bytes, all(kBackslash))));
+  }
+  [[NWP_AVX2]] uint64_t digits(const char* text) const {
+    return zeros_before(_mm256_cmpgt_epi8(_mm256_add_epi8(bytes_at(text), all(kDigitShift)), all(kShiftedNine)));
+  }
+
+ private:
+  enum Constant : uint8_t { kQuoteBit, kAboveQuote, kBackslash, kDigitShift, kShiftedNine };
+  using Row = std::array<uint8_t, 32>;
+
+  // Not const, or GCC would build each anew wherever it is used, with three instructions.
+  alignas(32) static inline constinit std::array<Row, 5> rows_ = [] {
+    constexpr uint8_t kBytes[] = {2, 0x21, '\\', 0x80 - '0', 0x80 + 9};
+    std::array<Row, 5> rows = {};
+    for (size_t row = 0; row < rows.size(); ++row) rows[row].fill(kBytes[row]);
+    return rows;
+  }();
+
+  [[NWP_AVX2]] static __m256i bytes_at(const void* text) {
+    return _mm256_loadu_si256(static_cast<const __m256i*>(text));
+  }
+  [[NWP_AVX2]] __m256i all(Constant constant) const { return bytes_at(&constants_[constant]); }
+  [[NWP_AVX2]] static uint64_t zeros_before(__m256i marks) { return _tzcnt_u32(_mm256_movemask_epi8(marks)); }
+
+  const Row* constants_ = rows_.data();
+};
+
+// The closing quote of the string whose text starts at `text`, or null if it is malformed or incomplete.
+template <class Instructions>
+const char* string_end(const Instructions& instructions, const char* text, Scalar::Type& type, bool& escapes) {
+  type = Scalar::Type::String;
+  const char* end = text + instructions.plain_bytes(text);
+  if (*end == '"') [[likely]] {
+    return end;
+  }
+  for (uint64_t more = 32; more == 32; end += more) more = instructions.plain_bytes(end);
+  if (*end == '"') return end;
+  bool escaped = false;
+  end = scan_string(end, escaped);
+  if (escaped) type = Scalar::Type::EscapedString;
+  escapes |= escaped;
+  return *end == '"' ? end : nullptr;
+}
+
+// The end of the number at `text`, or null if it is malformed.
+template <class Instructions>
+const char* number_end(const Instructions& instructions, const char* text, Scalar::Type& type) {
+  const uint64_t digits = instructions.digits(text);
+  const char after = text[digits];
+  // Whether it is 0 follows no pattern, so that is no branch of its own.
+  if (digits - 1 >= (*text == '0' ? 1 : 31) || (after | 0x20) == 'e') return scan_number(text, type);
+  type = Scalar::Type::Integer;
+  if (after != '.') return text + digits;
+  const char* fraction = text + digits + 1;
+  const uint64_t places = instructions.digits(fraction);
+  if (places - 1 >= 31 || (fraction[places] | 0x20) == 'e') return scan_number(text, type);
+  type = Scalar::Type::Number;
+  return fraction + places;
+}
+
+}  // namespace nwp::runtime

@@ -1,0 +1,140 @@
+#include "runtime/json/quick.h"
+
+#include "runtime/json/instructions.h"
+
+namespace nwp::runtime {
+namespace {
+
+// Each method takes a position and returns the one after what it read, or null.
+template <class Instructions>
+class QuickParser {
+ public:
+  Parsed record(const char* at, const KeyTree& outermost, Scalar* cells) {
+    const KeyTree* levels[kMostWantedLevels];
+    size_t depth = 0;
+    const KeyTree* keys = &outermost;
+    if (*at != '{') return {};
+    at = space(at + 1);
+    for (bool empty = *at == '}';; empty = false) {
+      if (!empty) {
+        const char* key = at + 1;
+        const char* quote = key + instructions_.plain_bytes(key);
+        if (*at != '"') return {};
+        if (*quote != '"' && (quote = long_key(quote)) == nullptr) return {};
+        const KeyTree::Member& member = keys->find({key, quote});
+        if ((at = colon(quote + 1)) == nullptr) return {};
+        Scalar& cell = cells[member.cell];
+        if ((*at | 0x20) != '{') {
+          at = scalar(at, cell);
+        } else if (cell = {.type = *at == '{' ? Scalar::Type::Object : Scalar::Type::Array};
+                   *at != '{' || !member.inside) {
+          at = container(at);
+        } else {
+          if (depth == kMostWantedLevels) return {};
+          levels[depth++] = keys;
+          keys = member.inside.get();
+          at = space(at + 1);
+          if (*at != '}') continue;
+        }
+        if (at == nullptr) return {};
+      }
+      for (at = space(at); *at != ','; at = space(at + 1)) {
+        if (*at != '}') return {};
+        if (depth == 0) return result(at + 1);
+        keys = levels[--depth];
+      }
+      at = space(at + 1);
+    }
+  }
+
+  Parsed skip(const char* at) { return result(container(at)); }
+
+ private:
+  static constexpr size_t kMostWantedLevels = 8;
+
+  Parsed result(const char* end) const { return {end, line_feeds_, escapes_ ? 1U : 0U}; }
+
+  const char* space(const char* at) {
+    if (static_cast<uint8_t>(*at) > ' ') return at;
+    if (*at == ' ' && static_cast<uint8_t>(at[1]) > ' ') return at + 1;
+    for (;;) {
+      if (*at == ' ') {
+        at += leading_spaces(at);
+      } else if (*at == '\n' || *at == '\r' || *at == '\t') {
+        line_feeds_ += *at++ == '\n' ? 1 : 0;
+      } else {
+        return at;
+      }
+    }
+  }
+
+  const char* colon(const char* at) {
+    at = space(at);
+    return *at == ':' ? space(at + 1) : nullptr;
+  }
+
+  static const char* long_key(const char* at) {
+    bool escaped = false;
+    at = scan_string(at, escaped);
+    return *at == '"' && !escaped ? at : nullptr;
+  }
+
+  const char* scalar(const char* at, Scalar& value) {
+    Scalar::Type type = {};
+    const bool quoted = *at == '"';
+    const char* end = quoted       ? string_end(instructions_, ++at, type, escapes_)
+                      : *at <= '9' ? number_end(instructions_, at, type)
+                                   : scan_literal(at, type);
+    if (end == nullptr) return nullptr;
+    value = {at, static_cast<uint32_t>(end - at), type};
+    return quoted ? end + 1 : end;
+  }
+
+  const char* container(const char* at) {
+    uint64_t objects = 1;  // below a leading 1, a bit for each open container that tells whether it is an object
+    Scalar unused;
+    for (;;) {
+      bool opened = (*at | 0x20) == '{';
+      if (opened) {
+        if (objects >> kQuickDepth != 0) return nullptr;
+        objects = 2 * objects + (*at == '{' ? 1 : 0);
+        at = space(at + 1);
+        opened = (*at | 0x20) != '}';
+      } else if ((at = scalar(at, unused)) == nullptr) {
+        return nullptr;
+      }
+      if (!opened) {
+        for (at = space(at); *at != ','; at = space(at + 1)) {
+          if (*at != ((objects & 1) != 0 ? '}' : ']')) return nullptr;
+          if ((objects /= 2) == 1) return at + 1;
+        }
+        at = space(at + 1);
+      }
+      if ((objects & 1) == 0) continue;
+      if (*at != '"' || (at = string_end(instructions_, at + 1, unused.type, escapes_)) == nullptr) return nullptr;
+      if ((at = colon(at + 1)) == nullptr) return nullptr;
+    }
+  }
+
+  Instructions instructions_;
+  uint32_t line_feeds_ = 0;
+  bool escapes_ = false;
+};
+
+[[gnu::flatten]] Parsed record_with_sse2(const char* text, const KeyTree& keys, Scalar* cells) {
+  return QuickParser<Sse2>().record(text, keys, cells);
+}
+
+[[NWP_AVX2, gnu::flatten]] Parsed record_with_avx2(const char* text, const KeyTree& keys, Scalar* cells) {
+  return QuickParser<Avx2>().record(text, keys, cells);
+}
+
+}  // namespace
+
+Parsed quick_record(Vectors vectors, const char* text, const KeyTree& keys, Scalar* cells) {
+  return vectors == Vectors::Avx2 ? record_with_avx2(text, keys, cells) : record_with_sse2(text, keys, cells);
+}
+
+[[gnu::flatten]] Parsed quick_skip(const char* text) { return QuickParser<Sse2>().skip(text); }
+
+}  // namespace nwp::runtime
