@@ -15,8 +15,7 @@ namespace {
 
 // In the order of the source, each once, and not so many that the first scroll away.
 void tidy(Diagnostics& diagnostics) {
-  std::ranges::stable_sort(diagnostics, {},
-                           [](const ir::Diagnostic& each) { return std::tuple(each.span.file, each.span.begin); });
+  std::ranges::sort(diagnostics, {}, [](const ir::Diagnostic& each) { return std::tie(each.span, each.message); });
   const auto repeats = std::ranges::unique(diagnostics, [](const ir::Diagnostic& a, const ir::Diagnostic& b) {
     return a.span == b.span && a.message == b.message;
   });

@@ -38,6 +38,7 @@ struct Symbol {
   uint32_t index = 0;       // among the parameters, states or stack symbols of its item
   std::string key;          // of a field
   bool needs_node = false;  // a `let` that means something only at a node
+  ir::FormulaId formula;    // of a property
 };
 
 inline constexpr SymbolId kNameSymbol = 0;
@@ -50,7 +51,7 @@ struct Import {
 };
 
 struct Module {
-  SyntaxTree tree;
+  FileSyntax tree;
   bool standard = false;
   std::vector<Import> imports;
   bool import_failed = false;
@@ -97,7 +98,7 @@ struct Program {
 
   // Symbols point into the modules.
   Program() = default;
-  Program(Program&&) = default;
+  Program(Program&&) noexcept = default;
   Program& operator=(Program&&) = default;
 
   std::string_view text(Span span) const {

@@ -171,7 +171,7 @@ struct Item {
   std::vector<Expectation> expectations;
 };
 
-struct SyntaxTree {
+struct FileSyntax {
   std::vector<Token> tokens;
   std::vector<Item> items;
   bool well_formed = true;

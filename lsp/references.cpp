@@ -66,7 +66,7 @@ void check_all_uses_are_known(const Analysis& analysis, const std::string& name)
   }
 }
 
-std::string with_edits(std::string text, const std::vector<Edit>& edits) {
+std::string with_edits(const std::string& text, const std::vector<Edit>& edits) {
   const Positions positions(text);
   std::string result;
   uint32_t copied = 0;

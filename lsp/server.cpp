@@ -120,6 +120,9 @@ class Server {
     if (!initialized_) throw RequestError(RequestError::kNotInitialized, "`initialize` must come first");
     if (method == "shutdown") {
       shut_down_ = true;
+      for (auto& [uri, document] : workspace_.documents()) {
+        if (!document.reported) report(uri, document);
+      }
       for (Hover& each : hovers_) each.deadline = {};
       answer_hovers();
       return send_result(id, nullptr);
@@ -130,6 +133,7 @@ class Server {
     }
     const std::string uri = params.at("textDocument").at("uri");
     Document& document = document_at(uri);
+    if (!document.reported) report(uri, document);
     const Request request{workspace_, uri, *workspace_.analysis(document), params, markdown_};
     handler != nullptr ? send_result(id, handler(request)) : start_hover(id, request, document);
   }
@@ -212,8 +216,8 @@ class Server {
 
   // Hands `done` the result of `work` on this thread, unless the analysis goes stale first.
   template <class Work, class Done>
-  void in_background(Worker& worker, Clock::duration delay, const std::shared_ptr<Analysis>& analysis, Work work,
-                     Done done) {
+  void in_background(Worker& worker, Clock::duration delay, const std::shared_ptr<Analysis>& analysis, const Work& work,
+                     const Done& done) {
     const auto task = [this, work, done, queued = std::weak_ptr(analysis)] {
       const std::shared_ptr<Analysis> held = queued.lock();
       if (!held || held->stale) return;

@@ -1,10 +1,11 @@
 #include "lsp/transport.h"
 
 #include <fmt/core.h>
-#include <strings.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
+#include <cctype>
 #include <cerrno>
 #include <charconv>
 #include <cstdio>
@@ -22,7 +23,8 @@ size_t content_length(std::string_view header) {
   const frontend::Lines lines(header);
   for (uint32_t at = 0; at < lines.count(); ++at) {
     std::string_view line = lines.text(at);
-    if (line.size() < kName.size() || strncasecmp(line.data(), kName.data(), kName.size()) != 0) continue;
+    const auto lower = [](char each) { return std::tolower(each & 0xff); };
+    if (!std::ranges::equal(line.substr(0, kName.size()), kName, {}, lower)) continue;
     line.remove_prefix(std::min(line.find_first_not_of(' ', kName.size()), line.size()));
     size_t length = 0;
     if (std::from_chars(line.data(), line.data() + line.size(), length).ec != std::errc() || length > kMessageBytes) {

@@ -14,7 +14,7 @@ constexpr size_t kWidth = 100;
 
 class Formatter {
  public:
-  Formatter(std::string_view source, const SyntaxTree& tree) : out_(source, tree.tokens), tree_(tree) {}
+  Formatter(std::string_view source, const FileSyntax& tree) : out_(source, tree.tokens), tree_(tree) {}
 
   std::string format() {
     for (const Item& each : tree_.items) {
@@ -224,11 +224,11 @@ class Formatter {
   }
 
   TokenWriter out_;
-  const SyntaxTree& tree_;
+  const FileSyntax& tree_;
 };
 
 }  // namespace
 
-std::string format(std::string_view source, const SyntaxTree& tree) { return Formatter(source, tree).format(); }
+std::string format(std::string_view source, const FileSyntax& tree) { return Formatter(source, tree).format(); }
 
 }  // namespace nwp::frontend

@@ -11,6 +11,6 @@ namespace nwp::frontend {
 //
 // Only white space changes: the tokens, comments included, are written out in their order, and the tree says no more
 // than where lines may break.
-std::string format(std::string_view source, const SyntaxTree& tree);
+std::string format(std::string_view source, const FileSyntax& tree);
 
 }  // namespace nwp::frontend

@@ -90,6 +90,7 @@ void Lowerer::lower_definition(SymbolId symbol) {
   }
   meanings_[symbol] = meaning;
   program_.symbols[symbol].sort = meaning.sort;
+  if (item.kind == Item::Kind::Property) program_.symbols[symbol].formula = meaning.formula();
   program_.symbols[symbol].needs_node = meaning.node_use.has_value();
 }
 

@@ -49,7 +49,7 @@ struct Vocabulary {
   Vocabulary() {
     const NwpParser parser(nullptr);
     const antlr4::atn::ATN& atn = parser.getATN();
-    const antlr4::misc::IntervalSet names = atn.nextTokens(atn.ruleToStartState[NwpParser::RuleName]);
+    const antlr4::misc::IntervalSet& names = atn.nextTokens(atn.ruleToStartState[NwpParser::RuleName]);
     spellings.resize(atn.maxTokenType + 1);
     kinds.resize(atn.maxTokenType + 1, Token::Kind::Invalid);
     for (size_t type = 1; type <= atn.maxTokenType; ++type) {
@@ -150,7 +150,7 @@ class FileParser {
   FileParser(std::string_view text, uint32_t file, Diagnostics& diagnostics)
       : code_{.source = text, .file = file}, diagnostics_(diagnostics) {}
 
-  SyntaxTree parse() {
+  FileSyntax parse() {
     Utf8Stream characters(code_.source);
     NwpLexer lexer(&characters);
     antlr4::ListTokenSource source(read_tokens(lexer));
@@ -260,12 +260,12 @@ class FileParser {
 
   CodeTokens code_;
   Diagnostics& diagnostics_;
-  SyntaxTree tree_;
+  FileSyntax tree_;
 };
 
 }  // namespace
 
-SyntaxTree parse(std::string_view text, uint32_t file, Diagnostics& diagnostics) {
+FileSyntax parse(std::string_view text, uint32_t file, Diagnostics& diagnostics) {
   return FileParser(text, file, diagnostics).parse();
 }
 

@@ -10,7 +10,7 @@ namespace nwp::frontend {
 
 // Parses valid UTF-8 as file number `file`. An item with a syntax error gets one diagnostic and stays in the tree as a
 // broken item; parsing goes on at the next one.
-SyntaxTree parse(std::string_view text, uint32_t file, Diagnostics& diagnostics);
+FileSyntax parse(std::string_view text, uint32_t file, Diagnostics& diagnostics);
 
 // Every word that the grammar spells out, and those of them that cannot be names.
 const std::vector<std::string_view>& keywords();

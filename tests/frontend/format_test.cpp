@@ -9,9 +9,9 @@
 namespace nwp::testing {
 namespace {
 
-frontend::SyntaxTree tree_of(const std::string& source) {
+frontend::FileSyntax tree_of(const std::string& source) {
   frontend::Diagnostics diagnostics;
-  frontend::SyntaxTree tree = frontend::parse(source, 0, diagnostics);
+  frontend::FileSyntax tree = frontend::parse(source, 0, diagnostics);
   EXPECT_TRUE(tree.well_formed) << source;
   return tree;
 }

@@ -10,7 +10,7 @@
 namespace nwp::testing {
 namespace {
 
-using Op = ir::Term::Op;
+using TermOp = ir::Term::Op;
 
 // An int, bits and a bool are all integers here.
 using Exact = std::variant<mpz_class, double, std::string>;
@@ -25,29 +25,29 @@ mpz_class floor_divide(const mpz_class& dividend, const mpz_class& divisor) {
   return quotient;
 }
 
-mpz_class calculate(Op op, const mpz_class& left, const mpz_class& right) {
+mpz_class calculate(TermOp op, const mpz_class& left, const mpz_class& right) {
   switch (op) {
-    case Op::Add:
+    case TermOp::Add:
       return left + right;
-    case Op::Subtract:
+    case TermOp::Subtract:
       return left - right;
-    case Op::Negate:
+    case TermOp::Negate:
       return -left;
-    case Op::Multiply:
+    case TermOp::Multiply:
       return left * right;
-    case Op::Divide:
+    case TermOp::Divide:
       return floor_divide(left, right);
-    case Op::Modulo:
+    case TermOp::Modulo:
       return left - floor_divide(left, right) * right;
-    case Op::ShiftLeft:
+    case TermOp::ShiftLeft:
       return left << right.get_ui();
-    case Op::ShiftRight:
+    case TermOp::ShiftRight:
       return left >> right.get_ui();
-    case Op::BitAnd:
+    case TermOp::BitAnd:
       return left & right;
-    case Op::BitOr:
+    case TermOp::BitOr:
       return left | right;
-    case Op::BitXor:
+    case TermOp::BitXor:
       return left ^ right;
     default:
       return ~left;
@@ -64,10 +64,10 @@ Exact exact(const ir::Value& value) {
 
 std::optional<Exact> value_of(ir::TermId id, const ir::Terms& terms, const SlotReader& read) {
   const ir::Term& term = terms[id];
-  if (term.op == Op::Number) return integer(term.number);
-  if (term.op == Op::Real) return term.real;
-  if (term.op == Op::Text) return term.text;
-  if (term.op == Op::Slot) {
+  if (term.op == TermOp::Number) return integer(term.number);
+  if (term.op == TermOp::Real) return term.real;
+  if (term.op == TermOp::Text) return term.text;
+  if (term.op == TermOp::Slot) {
     const ir::Value* value = read(term.slot);
     return value == nullptr ? std::nullopt : std::optional(exact(*value));
   }
