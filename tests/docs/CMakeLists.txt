@@ -1,0 +1,1 @@
+nwp_command_test(docs)
