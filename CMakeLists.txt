@@ -29,6 +29,7 @@ add_subdirectory(runtime)
 add_subdirectory(codegen)
 add_subdirectory(lsp)
 add_subdirectory(cli)
+include(cmake/Install.cmake)
 
 if(NWP_TESTS)
   enable_testing()

@@ -37,7 +37,7 @@ int format_file(const std::string& path, bool check) {
   if (content.error) return cannot("read", shown, *content.error);
 
   const frontend::Program program = frontend::analyze(content.bytes, shown);
-  const frontend::SyntaxTree& tree = program.modules[0].tree;
+  const frontend::FileSyntax& tree = program.modules[0].tree;
   // Piped text has no directory from which to find its imports, so only its syntax counts.
   if (!tree.well_formed || (!piped && frontend::has_errors(program.diagnostics))) {
     for (const ir::Diagnostic& each : program.diagnostics) frontend::print(each, program.files);
