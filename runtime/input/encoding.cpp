@@ -1,5 +1,7 @@
 #include "runtime/input/encoding.h"
 
+#include <cstring>
+
 #include "runtime/input/error.h"
 #include "runtime/text/strings.h"
 #include "runtime/text/utf8.h"
@@ -53,6 +55,11 @@ class Decoder final : public Source {
     size_t used = 0;
     if (encoding_.form == Form::Utf8) {
       while (used < input.size()) {
+        uint64_t word = 0;
+        for (; used + sizeof word < input.size(); used += sizeof word) {
+          std::memcpy(&word, input.data() + used, sizeof word);
+          if ((word & 0x8080808080808080) != 0) break;
+        }
         const size_t size = utf8_character_size(input.data() + used, input.size() - used);
         if (size == 0) break;
         used += size;

@@ -5,20 +5,35 @@
 #include <utility>
 
 namespace nwp::runtime {
+namespace {
+
+constexpr size_t kPageBytes = 4096;
+
+}  // namespace
 
 Window::Window(Source& source, size_t capacity)
-    : source_(source), usual_capacity_(capacity), buffer_(take_buffer(capacity)), end_(buffer_.bytes.get()) {
+    : source_(source),
+      usual_capacity_(capacity),
+      buffer_(take_buffer(capacity)),
+      begin_(place_in(buffer_, 0)),
+      end_(begin_) {
   std::memset(end_, 0, kPadding);
+}
+
+// On some AMD processors the kernel copies four times more slowly to an address that lies just after its source within
+// a page. So each byte is kept half a page away from where a file has it.
+char* Window::place_in(const Buffer& buffer, uint64_t offset) {
+  return buffer.bytes.get() + (offset + kPageBytes / 2 - reinterpret_cast<uintptr_t>(buffer.bytes.get())) % kPageBytes;
 }
 
 Window::Buffer Window::take_buffer(size_t capacity) {
   if (spare_.capacity == capacity) return std::exchange(spare_, {});
-  return {std::make_unique_for_overwrite<char[]>(capacity + kPadding), capacity};
+  return {std::make_unique_for_overwrite<char[]>(kPageBytes + capacity + kPadding), capacity};
 }
 
 bool Window::extend(uint64_t keep) {
   if (ended_) return false;
-  const auto room = [this] { return static_cast<size_t>(buffer_.bytes.get() + buffer_.capacity - end_); };
+  const auto room = [this] { return static_cast<size_t>(begin_ + buffer_.capacity - end_); };
   if (room() <= usual_capacity_ / 4) make_room(keep);
   size_t got = 0;
   try {
@@ -39,14 +54,15 @@ void Window::make_room(uint64_t keep) {
   const size_t capacity = std::max(usual_capacity_, 2 * size);
   if (lent_ || capacity != buffer_.capacity) {
     Buffer old = std::exchange(buffer_, take_buffer(capacity));
-    std::memcpy(buffer_.bytes.get(), kept, size);
+    std::memcpy(place_in(buffer_, keep), kept, size);
     if (lent_) retired_.push_back(std::move(old));
     lent_ = false;
   } else {
-    std::memmove(buffer_.bytes.get(), kept, size);
+    std::memmove(place_in(buffer_, keep), kept, size);
   }
   start_offset_ = keep;
-  end_ = buffer_.bytes.get() + size;
+  begin_ = place_in(buffer_, keep);
+  end_ = begin_ + size;
 }
 
 void Window::recycle() {

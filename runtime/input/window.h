@@ -18,9 +18,9 @@ class Window {
   explicit Window(Source& source, size_t capacity = kUsualCapacity);
 
   const char* end() const { return end_; }
-  uint64_t offset_of(const char* at) const { return start_offset_ + (at - buffer_.bytes.get()); }
+  uint64_t offset_of(const char* at) const { return start_offset_ + (at - begin_); }
   bool holds(uint64_t offset) const { return offset >= start_offset_; }
-  const char* at(uint64_t offset) const { return buffer_.bytes.get() + (offset - start_offset_); }
+  const char* at(uint64_t offset) const { return begin_ + (offset - start_offset_); }
 
   // Reads more, or returns false at the end of the stream. The bytes from offset `keep` stay, but may move.
   bool extend(uint64_t keep);
@@ -38,6 +38,7 @@ class Window {
     size_t capacity = 0;
   };
 
+  static char* place_in(const Buffer& buffer, uint64_t offset);
   Buffer take_buffer(size_t capacity);
   void make_room(uint64_t keep);
   void recycle();
@@ -46,6 +47,7 @@ class Window {
   size_t usual_capacity_;
   Buffer spare_;
   Buffer buffer_;
+  char* begin_;
   char* end_;
   uint64_t start_offset_ = 0;
   bool lent_ = false;

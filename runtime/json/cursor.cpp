@@ -38,6 +38,7 @@ bool JsonCursor::extend() {
 }
 
 char JsonCursor::skip_space() {
+  if (next_line_is_object()) return '{';
   for (;;) {
     if (*at_ == ' ') {
       at_ += leading_spaces(at_);

@@ -23,17 +23,16 @@ class JsonCursor {
   JsonCursor(Source& source, const Limits& limits, size_t window_bytes = Window::kUsualCapacity);
 
   // The first byte of the next token, or 0 at the end.
-  char peek() {
+  [[gnu::always_inline]] char peek() {
     if (static_cast<uint8_t>(*at_) > ' ') [[likely]] {
       return *at_;
     }
     if (*at_ == ' ' && static_cast<uint8_t>(at_[1]) > ' ') return *++at_;
-    if (*at_ == '\n' && next_line_is_object()) return '{';
     return skip_space();
   }
   bool at_end() { return peek() == '\0' && at_ == window_.end(); }
 
-  bool take(char wanted) {
+  [[gnu::always_inline]] bool take(char wanted) {
     if (peek() != wanted) return false;
     ++at_;
     return true;

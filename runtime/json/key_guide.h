@@ -40,7 +40,7 @@ class KeyGuide {
   }
 
   // The guess that the text in a Window fits, or null.
-  const Guess* match(uint8_t state, const char* text) const {
+  [[gnu::always_inline]] const Guess* match(uint8_t state, const char* text) const {
     for (const Guess& guess : guesses_[state]) {
       if ((~equal_bytes(text, guess.bytes) & guess.mask) == 0 && guess.size != 0) return &guess;
     }

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <initializer_list>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,6 +17,13 @@ namespace nwp::runtime {
 class KeyMap {
  public:
   static constexpr uint32_t kMissing = 0;
+
+  KeyMap() = default;
+  KeyMap(std::initializer_list<std::string_view> keys) {
+    for (const std::string_view key : keys) insert(key);
+  }
+
+  bool contains(std::string_view key) const { return find(key) != kMissing; }
 
   // Keys are numbered from 1, in the order of their first insertion.
   uint32_t insert(std::string_view key) {

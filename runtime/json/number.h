@@ -59,7 +59,7 @@ inline bool is_long_plain_integer(std::string_view text) {
 bool scale_to_integer(const Scalar& value, int scale, int64_t& out);
 
 // Sets `out` to the value of a number, or of a string that holds one, if it is whole and in range.
-inline bool to_integer(const Scalar& value, int64_t& out) {
+[[gnu::always_inline]] inline bool to_integer(const Scalar& value, int64_t& out) {
   const bool integer = value.type == Scalar::Type::Integer && value.size <= 19 && value.data[0] != '-';
   if (!integer && !(value.has_text() && is_long_plain_integer(value.text()))) return scale_to_integer(value, 0, out);
   out = static_cast<int64_t>(value_of_digits(value.data, value.size));

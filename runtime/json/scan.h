@@ -48,7 +48,7 @@ inline int leading_spaces(const char* at) {
 }
 
 // The first of the next 48 bytes that is not plain in a string, or else the one after them.
-inline const char* string_stop_nearby(const char* at) {
+[[gnu::always_inline]] inline const char* string_stop_nearby(const char* at) {
   return at + __builtin_ctzll(string_stops(at) | string_stops(at + 16) << 16 | uint64_t{string_stops(at + 32)} << 32 |
                               uint64_t{1} << 48);
 }

@@ -20,6 +20,7 @@ class Judge::Trial final : private Listener {
     origin_ = std::move(origin);
     depth_ = 0;
     if (!judge_.options_.report_path.empty()) recorder_.emplace(judge_.program_.fields);
+    scene_ = {.recorder = recorder_ ? &*recorder_ : nullptr};
     run_.start();
     react();
   }
@@ -31,6 +32,8 @@ class Judge::Trial final : private Listener {
     if (depth_ > plain_depth_ && !admit(kind, values, place)) [[unlikely]] {
       return;
     }
+    scene_.kind = kind;
+    scene_.values = values;
     run_.feed(kind, values, place);
     if (must_react_ || interrupting_signal.load(std::memory_order_relaxed) != 0) [[unlikely]] {
       react();
@@ -40,6 +43,7 @@ class Judge::Trial final : private Listener {
   // Returns whether the trial can start again.
   bool finish() {
     if (dropped_) return false;
+    scene_.values = nullptr;
     run_.finish();
     if (!broken_) ++judge_.summary_.ended_traces;
     react();
@@ -54,7 +58,7 @@ class Judge::Trial final : private Listener {
     ++(verdict.holds ? tally.holds : tally.violated);
     violated_ |= !verdict.holds;
     must_react_ |= judge_.options_.early_exit;
-    for (Report* report : judge_.reports_) report->on_verdict(origin_, verdict, recorder_ ? &*recorder_ : nullptr);
+    for (Report* report : judge_.reports_) report->on_verdict(origin_, verdict, scene_);
   }
 
   void on_offender(uint64_t property, const Offender& offender) override {
@@ -116,6 +120,7 @@ class Judge::Trial final : private Listener {
   bool must_react_ = false;
   bool dropped_ = false;
   bool violated_ = false;
+  Scene scene_;
   TraceOrigin origin_;
   std::optional<InputError> broken_;
   std::optional<Recorder> recorder_;
@@ -220,7 +225,7 @@ void Judge::add_warnings(Summary& summary) const {
     };
     for (size_t filter = 0; filter < tally.applied.size(); ++filter) {
       if (!saw_all || tally.applied[filter] > 0 || tally.violated > 0) continue;
-      warn('`', on_one_line(property.filters[filter].view(), 100), "` applied to no node, so it passed for nothing");
+      warn('`', selection_of(property.filters[filter]), "` applied to no node, so it passed for nothing");
     }
     if (property.about_order != 0 && noted(Note::OverlappingSiblings) > 0) {
       warn("it is about order, but some siblings overlap in time; they were ordered by start");

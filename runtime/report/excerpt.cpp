@@ -30,10 +30,19 @@ FieldValue recorded_value(uint64_t field, FieldType type, const Value& value, bo
 
 }  // namespace
 
+void record_values(Array<FieldInfo> fields, EventKind kind, const Value* values, RecordedEvent& event) {
+  event.kind = kind;
+  event.name = recorded_text(values[0]);
+  event.values.clear();
+  for (uint64_t field = 1; field < fields.size; ++field) {
+    if (values[field].present == 0) continue;
+    event.values.push_back(recorded_value(field, fields[field].type, values[field], kind == EventKind::Return));
+  }
+}
+
 void Recorder::record(EventKind kind, const Value* values) {
   if (ring_.size() < kEventsBefore) ring_.emplace_back();
   RecordedEvent& event = ring_[events_ % kEventsBefore];
-  event.kind = kind;
   event.number = event.node = ++events_;
   if (kind == EventKind::Return && !open_.empty()) {
     event.node = open_.back();
@@ -41,12 +50,7 @@ void Recorder::record(EventKind kind, const Value* values) {
   }
   event.depth = open_.size();
   if (kind == EventKind::Call) open_.push_back(events_);
-  event.name = recorded_text(values[0]);
-  event.values.clear();
-  for (uint64_t field = 1; field < fields_.size; ++field) {
-    if (values[field].present == 0) continue;
-    event.values.push_back(recorded_value(field, fields_[field].type, values[field], kind == EventKind::Return));
-  }
+  record_values(fields_, kind, values, event);
   for (const Growing& growing : growing_) growing.excerpt->push_back(event);
   std::erase_if(growing_, [this](const Growing& growing) { return growing.until == events_; });
 }

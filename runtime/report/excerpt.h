@@ -20,6 +20,9 @@ struct RecordedEvent {
   std::vector<FieldValue> values;
 };
 
+// Sets the kind, the name and the other values of `event`.
+void record_values(Array<FieldInfo> fields, EventKind kind, const Value* values, RecordedEvent& event);
+
 // The events around one point of a trace.
 using Excerpt = std::vector<RecordedEvent>;
 
@@ -46,6 +49,13 @@ class Recorder {
   uint64_t events_ = 0;
   std::vector<uint64_t> open_;
   std::vector<Growing> growing_;
+};
+
+// What is at hand when a verdict is reached.
+struct Scene {
+  EventKind kind = EventKind::Event;
+  const Value* values = nullptr;  // of the event that decided, if one did
+  Recorder* recorder = nullptr;   // only with --report
 };
 
 }  // namespace nwp::runtime

@@ -11,13 +11,15 @@ namespace {
 constexpr size_t kLongestName = 60;
 constexpr size_t kLongestRule = 200;
 
-std::string location_text(const Location& location) {
-  return concat(file_text(location.file), location.line == 0 ? "" : concat(':', location.line),
-                location.detail.empty() ? "" : ", ", abridged(location.detail));
+// The file is left out if it is `known_file`.
+std::string location_text(const Location& location, std::string_view known_file = {}) {
+  return concat(location.file == known_file ? "line " : file_text(location.file) + (location.line == 0 ? "" : ":"),
+                location.line == 0 ? "" : concat(location.line), location.detail.empty() ? "" : ", ",
+                abridged(location.detail));
 }
 
-std::string event_text(const TraceOrigin& trace, uint64_t event, Place place) {
-  return concat(location_text(trace.locate(place)), ", event ", event);
+std::string event_text(const TraceOrigin& trace, uint64_t event, Place place, std::string_view known_file = {}) {
+  return concat(location_text(trace.locate(place), known_file), ", event ", event);
 }
 
 std::string trace_text(const TraceOrigin& trace) {
@@ -69,6 +71,29 @@ bool is_open(const CallPath& open, uint64_t event) {
   return std::any_of(open.calls.begin(), open.calls.end(), [&](const OpenCall& call) { return call.event == event; });
 }
 
+// Whether the deciding event is the offender's first or its return, so that the line about the node covers it.
+bool is_about_offender(const Verdict& violation, const Scene& scene) {
+  if (!violation.offender) return false;
+  const Offender& node = *violation.offender;
+  const auto depth = [](const CallPath& path) { return path.omitted + path.calls.size(); };
+  const bool has_returned =
+      std::any_of(node.values.begin(), node.values.end(), [](const FieldValue& value) { return value.of_return; });
+  return node.event == violation.event ||
+         (scene.kind == EventKind::Return && has_returned && depth(node.ancestors) == depth(violation.open_calls));
+}
+
+std::string deciding_event_text(const Program& program, uint64_t property, const Scene& scene) {
+  constexpr std::string_view kKinds[] = {"call ", "return ", ""};
+  RecordedEvent event;
+  record_values(program.fields, scene.kind, scene.values, event);
+  const Array<uint64_t> read = program.properties[property].fields;
+  std::erase_if(event.values, [&](const FieldValue& value) {
+    return std::find(read.begin(), read.end(), value.field) == read.end();
+  });
+  return concat(kKinds[static_cast<size_t>(scene.kind)],
+                node_text(program, {.name = event.name, .values = event.values}));
+}
+
 std::string value_text(const FieldValue& field) {
   if (const auto* text = std::get_if<std::string>(&field.value)) {
     return in_quotes(field.shortened ? *text + "…" : *text);
@@ -82,14 +107,20 @@ std::string value_text(const FieldValue& field) {
 
 }  // namespace
 
-std::vector<Fact> explain(const Program& program, const TraceOrigin& trace, const Verdict& violation) {
+std::vector<Fact> explain(const Program& program, const TraceOrigin& trace, const Verdict& violation,
+                          const Scene& scene) {
   std::vector<Fact> facts = {{"at", moment_text(trace, violation)}};
+  if (scene.values != nullptr && !is_about_offender(violation, scene)) {
+    facts.push_back({"event", deciding_event_text(program, violation.property, scene)});
+  }
   if (!violation.open_calls.calls.empty()) facts.push_back({"path", path_text(violation.open_calls)});
   std::optional<uint32_t> part = violation.part;
   if (const std::optional<Offender>& node = violation.offender) {
     const bool earlier = node->event != violation.event || violation.at_end;
     facts.push_back({"node", node_text(program, *node)});
-    if (earlier) append(facts.back().text, " at ", event_text(trace, node->event, node->place));
+    if (earlier)
+      append(facts.back().text, " at ",
+             event_text(trace, node->event, node->place, trace.locate(violation.place).file));
     const std::vector<OpenCall>& above = node->ancestors.calls;
     if (!above.empty() && !is_open(violation.open_calls, above.back().event)) {
       facts.push_back({"under", path_text(node->ancestors)});
@@ -122,6 +153,18 @@ std::string description_of(const PropertyInfo& property) { return on_one_line(pr
 
 std::string source_of(const PropertyInfo& property) {
   return concat(printable(property.file.view()), ':', property.line);
+}
+
+std::string selection_of(const Text& every) {
+  const std::string_view text = every.view();
+  size_t end = 0;
+  bool in_string = false;
+  for (int depth = 0; end < text.size() && (in_string || depth > 0 || text[end] != '{'); ++end) {
+    const char c = text[end];
+    if (c == '"' && (end == 0 || text[end - 1] != '\\')) in_string = !in_string;
+    if (!in_string) depth += c == '[' || c == '(' ? 1 : c == ']' || c == ')' ? -1 : 0;
+  }
+  return on_one_line(text.substr(0, end), 80);
 }
 
 std::string on_one_line(std::string_view text, size_t limit) {

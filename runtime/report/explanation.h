@@ -7,6 +7,7 @@
 #include "runtime/engine/findings.h"
 #include "runtime/engine/program.h"
 #include "runtime/readers/sink.h"
+#include "runtime/report/excerpt.h"
 
 // Puts findings into words, for every report alike. Each result is one printable line.
 namespace nwp::runtime {
@@ -17,7 +18,8 @@ struct Fact {
 };
 
 // Where a property was violated, by which node, within which calls, and which part of the rule failed.
-std::vector<Fact> explain(const Program& program, const TraceOrigin& trace, const Verdict& violation);
+std::vector<Fact> explain(const Program& program, const TraceOrigin& trace, const Verdict& violation,
+                          const Scene& scene);
 
 // The same, as briefly as tells one violation from another.
 std::string explain_briefly(const Program& program, const TraceOrigin& trace, const Verdict& violation);
@@ -26,6 +28,8 @@ std::string explain_offender(const Program& program, const TraceOrigin& trace, c
 std::string description_of(const PropertyInfo& property);
 // "rules.nwp:12"
 std::string source_of(const PropertyInfo& property);
+// "every node[query]", without the body.
+std::string selection_of(const Text& every);
 // Source text with each run of white space as one space.
 std::string on_one_line(std::string_view text, size_t limit);
 

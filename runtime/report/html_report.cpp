@@ -49,11 +49,11 @@ class HtmlReport final : public Report {
  public:
   HtmlReport(const Program& program, Output& out) : program_(program), out_(out), findings_(program.properties.size) {}
 
-  void on_verdict(const TraceOrigin& trace, const Verdict& verdict, Recorder* recorder) override {
+  void on_verdict(const TraceOrigin& trace, const Verdict& verdict, const Scene& scene) override {
     std::vector<Violation>& shown = findings_[verdict.property].violations;
     if (verdict.holds || shown.size() == kMostViolations) return;
-    shown.push_back({verdict, explain_briefly(program_, trace, verdict), explain(program_, trace, verdict),
-                     recorder->take_excerpt()});
+    shown.push_back({verdict, explain_briefly(program_, trace, verdict), explain(program_, trace, verdict, scene),
+                     scene.recorder->take_excerpt()});
   }
 
   void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) override {

@@ -1,3 +1,4 @@
+#include <array>
 #include <vector>
 
 #include "runtime/report/report.h"
@@ -10,15 +11,22 @@ class JsonReport final : public Report {
  public:
   JsonReport(const Program& program, Output& out) : out_(out) {
     for (const PropertyInfo& property : program.properties) {
-      append_json_string(openings_.emplace_back("{\"property\":"), property.name.view());
+      std::string& opening = openings_.emplace_back("{\"property\":");
+      append_json_string(opening, property.name.view());
+      verdicts_.push_back({opening + R"(,"verdict":"violated")", opening + R"(,"verdict":"holds")"});
     }
   }
 
-  void on_verdict(const TraceOrigin& trace, const Verdict& verdict, Recorder* /*recorder*/) override {
+  void on_verdict(const TraceOrigin& trace, const Verdict& verdict, const Scene& /*scene*/) override {
     using namespace std::string_view_literals;
-    out_.write(openings_[verdict.property], verdict.holds ? R"(,"verdict":"holds")"sv : R"(,"verdict":"violated")"sv,
-               origin_of(trace), R"(,"event":)"sv, verdict.event,
-               verdict.at_end ? ",\"at_end\":true}\n"sv : ",\"at_end\":false}\n"sv);
+    // The verdicts of one trace tend to come together, so the end of their lines is kept.
+    if (!is_current(trace) || verdict.event != event_ || verdict.at_end != at_end_ || ending_.empty()) {
+      event_ = verdict.event;
+      at_end_ = verdict.at_end;
+      ending_ = origin_of(trace);
+      append(ending_, R"(,"event":)"sv, event_, at_end_ ? ",\"at_end\":true}\n"sv : ",\"at_end\":false}\n"sv);
+    }
+    out_.write(verdicts_[verdict.property][verdict.holds ? 1 : 0], ending_);
   }
 
   void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) override {
@@ -26,9 +34,11 @@ class JsonReport final : public Report {
   }
 
  private:
-  // The lines of one trace tend to come together, so its text is kept.
+  bool is_current(const TraceOrigin& trace) const { return trace.file.data() == file_ && trace.name == name_; }
+
   const std::string& origin_of(const TraceOrigin& trace) {
-    if (origin_.empty() || trace.file.data() != file_ || trace.name != name_) {
+    if (!is_current(trace)) {
+      ending_.clear();
       file_ = trace.file.data();
       name_ = trace.name;
       origin_ = ",\"file\":";
@@ -41,9 +51,13 @@ class JsonReport final : public Report {
 
   Output& out_;
   std::vector<std::string> openings_;
+  std::vector<std::array<std::string, 2>> verdicts_;  // the starts of lines, by property and by whether it holds
   const char* file_ = nullptr;
   std::string name_;
   std::string origin_;
+  uint64_t event_ = 0;
+  bool at_end_ = false;
+  std::string ending_;
 };
 
 }  // namespace

@@ -12,12 +12,12 @@ class JunitReport final : public Report {
  public:
   JunitReport(const Program& program, Output& out) : program_(program), out_(out), failures_(program.properties.size) {}
 
-  void on_verdict(const TraceOrigin& trace, const Verdict& verdict, Recorder* /*recorder*/) override {
+  void on_verdict(const TraceOrigin& trace, const Verdict& verdict, const Scene& scene) override {
     Failure& failure = failures_[verdict.property];
     if (verdict.holds || failure.violations++ >= kMostViolations) return;
     if (failure.message.empty()) failure.message = explain_briefly(program_, trace, verdict);
     failure.details += '\n';
-    for (const Fact& fact : explain(program_, trace, verdict))
+    for (const Fact& fact : explain(program_, trace, verdict, scene))
       append(failure.details, fact.label, ": ", fact.text, '\n');
   }
 

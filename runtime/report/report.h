@@ -16,8 +16,7 @@ class Report {
  public:
   virtual ~Report() = default;
 
-  // `recorder` is null unless a report asked for one.
-  virtual void on_verdict(const TraceOrigin& trace, const Verdict& verdict, Recorder* recorder) = 0;
+  virtual void on_verdict(const TraceOrigin& trace, const Verdict& verdict, const Scene& scene) = 0;
   virtual void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) = 0;
   // The monitor is about to wait for input, or to stop, so nothing may be held back.
   virtual void on_pause() {}

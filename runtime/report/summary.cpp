@@ -50,7 +50,7 @@ std::string Summary::coverage_of(const Program& program, uint64_t property) cons
   std::string text;
   const std::vector<uint64_t>& applied = properties[property].applied;
   for (size_t filter = 0; filter < applied.size(); ++filter) {
-    append(text, filter == 0 ? "" : "; ", on_one_line(program.properties[property].filters[filter].view(), 60), ": ",
+    append(text, filter == 0 ? "" : "; ", selection_of(program.properties[property].filters[filter]), ": ",
            counted(applied[filter], "node"));
   }
   return text;

@@ -15,11 +15,11 @@ class TextReport final : public Report {
   TextReport(const Program& program, Output& out, bool lists_all)
       : program_(program), out_(out), lists_all_(lists_all), histories_(program.properties.size) {}
 
-  void on_verdict(const TraceOrigin& trace, const Verdict& verdict, Recorder* /*recorder*/) override {
+  void on_verdict(const TraceOrigin& trace, const Verdict& verdict, const Scene& scene) override {
     if (verdict.holds) return;
     History& history = histories_[verdict.property];
     if (is_new_kind(history, verdict)) {
-      print_in_full(trace, verdict);
+      print_in_full(trace, verdict, scene);
     } else if (lists_all_ || history.lines < kMostLines) {
       ++history.lines;
       print_line(Style::Bad, "violated", verdict.property, "at " + explain_briefly(program_, trace, verdict));
@@ -49,8 +49,8 @@ class TextReport final : public Report {
   }
 
  private:
-  static constexpr size_t kMostKinds = 3;
-  static constexpr uint64_t kMostLines = 10;
+  static constexpr size_t kMostKinds = 2;
+  static constexpr uint64_t kMostLines = 9;
 
   enum class Printed : uint8_t { Nothing, Line, Block };
   using Kind = std::pair<std::optional<uint32_t>, std::string>;  // the part that failed, and the node's name
@@ -69,7 +69,7 @@ class TextReport final : public Report {
     return true;
   }
 
-  void print_in_full(const TraceOrigin& trace, const Verdict& verdict) {
+  void print_in_full(const TraceOrigin& trace, const Verdict& verdict, const Scene& scene) {
     constexpr size_t kLabelWidth = 6;
     const PropertyInfo& property = program_.properties[verdict.property];
     if (last_ == Printed::Line) out_.write('\n');
@@ -78,7 +78,7 @@ class TextReport final : public Report {
     if (const std::string description = description_of(property); !description.empty()) {
       out_.write("  ", description, '\n');
     }
-    for (const Fact& fact : explain(program_, trace, verdict)) {
+    for (const Fact& fact : explain(program_, trace, verdict, scene)) {
       out_.write("  ", out_.styled(Style::Faint, fact.label), std::string(kLabelWidth - fact.label.size(), ' '),
                  fact.text, '\n');
     }

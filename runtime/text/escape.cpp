@@ -1,5 +1,7 @@
 #include "runtime/text/escape.h"
 
+#include <algorithm>
+
 #include "runtime/text/strings.h"
 #include "runtime/text/utf8.h"
 
@@ -75,7 +77,10 @@ std::string in_quotes(std::string_view text, size_t limit) {
 
 void append_json_string(std::string& out, std::string_view text) {
   out += '"';
-  for_each_character(text, [&](uint32_t code, std::string_view bytes) {
+  const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
+  const size_t plain = std::find_if_not(text.begin(), text.end(), is_plain) - text.begin();
+  out += text.substr(0, plain);
+  for_each_character(text.substr(plain), [&](uint32_t code, std::string_view bytes) {
     if (code == '"' || code == '\\') out += '\\';
     append_printable(out, code == kNotUtf8 ? 0xFFFD : code, code == kNotUtf8 ? kReplacementCharacter : bytes);
   });
@@ -85,8 +90,8 @@ void append_json_string(std::string& out, std::string_view text) {
 std::string markup_escaped(std::string_view text) {
   std::string out;
   for_each_character(text, [&](uint32_t code, std::string_view bytes) {
-    if (code == '<' || code == '>' || code == '&' || code == '"' || code == '\'') {
-      append(out, "&#", code, ';');
+    if (code == '<' || code == '>' || code == '&' || code == '"') {
+      out += code == '<' ? "&lt;" : code == '>' ? "&gt;" : code == '&' ? "&amp;" : "&quot;";
     } else if (code == '\n') {
       out += '\n';
     } else {

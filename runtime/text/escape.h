@@ -17,7 +17,7 @@ std::string in_quotes(std::string_view text, size_t limit = 80);
 
 void append_json_string(std::string& out, std::string_view text);
 
-// For the text and the quoted attribute values of XML and HTML. Line feeds are kept.
+// For the text and the double-quoted attribute values of XML and HTML. Line feeds are kept.
 std::string markup_escaped(std::string_view text);
 
 }  // namespace nwp::runtime

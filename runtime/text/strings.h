@@ -1,5 +1,6 @@
 #pragma once
 
+#include <charconv>
 #include <concepts>
 #include <cstdint>
 #include <functional>
@@ -12,7 +13,8 @@ inline void append_piece(std::string& out, std::string_view text) { out += text;
 inline void append_piece(std::string& out, char character) { out += character; }
 template <std::integral Number>
 void append_piece(std::string& out, Number number) {
-  out += std::to_string(number);
+  char digits[24];
+  out.append(digits, std::to_chars(digits, digits + sizeof digits, number).ptr - digits);
 }
 
 template <class... Pieces>

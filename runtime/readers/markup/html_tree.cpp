@@ -1,13 +1,14 @@
 #include "runtime/readers/markup/html_tree.h"
 
+#include <bit>
 #include <csetjmp>
 #include <csignal>
-#include <cstdlib>
 #include <unordered_map>
 #include <utility>
 
 #include "runtime/input/error.h"
 #include "runtime/input/interrupt.h"
+#include "runtime/json/key_map.h"
 #include "runtime/readers/markup/tokenizer.h"
 
 namespace nwp::runtime {
@@ -40,9 +41,10 @@ class WorkEstimate final : public HtmlTokenizer::Handler {
                  " steps to build; --input tags has no such limit, and --max-html-steps raises it"),
           tag.line};
     }
-    constexpr std::string_view kClosedBySibling =
-        " a body caption colgroup dd dt head html li option p tbody td tfoot th thead tr ";
-    if (is_listed(tag.name, kClosedBySibling)) return;
+    static const KeyMap kClosedBySibling = {"a",    "body",  "caption", "colgroup", "dd", "dt",
+                                            "head", "html",  "li",      "option",   "p",  "tbody",
+                                            "td",   "tfoot", "th",      "thead",    "tr"};
+    if (kClosedBySibling.contains(tag.name)) return;
     if (!tag.is_end) {
       // On an element of HTML that is not void, the slash of "<div/>" means nothing.
       const bool closed =
@@ -106,28 +108,30 @@ HtmlTree::Escape HtmlTree::parse(std::string_view page) {
   return kNone;
 }
 
-HtmlTree::Heap::~Heap() {
-  for (Block* block = blocks_.next; block != &blocks_;) std::free(std::exchange(block, block->next));
+void* HtmlTree::Heap::allocate(size_t size) noexcept {
+  if (size > budget_) return nullptr;
+  const size_t words = (size + sizeof(Header) - 1) / sizeof(Header);
+  const size_t size_class = words <= kExactSizes ? words : kExactSizes + std::bit_width(words - 1);
+  Header* header = free_[size_class];
+  if (header != nullptr) {
+    free_[size_class] = header->next_free;
+  } else {
+    const size_t bytes = (1 + (words <= kExactSizes ? words : std::bit_ceil(words))) * sizeof(Header);
+    budget_ -= std::min(budget_, bytes);
+    try {
+      header = reinterpret_cast<Header*>(arena_.allocate(bytes));
+    } catch (const std::bad_alloc&) {
+      return nullptr;
+    }
+  }
+  header->size_class = size_class;
+  return header + 1;
 }
 
-void* HtmlTree::Heap::allocate(size_t size) {
-  size += sizeof(Block);
-  auto* block = static_cast<Block*>(size <= budget_ ? std::malloc(size) : nullptr);
-  if (block == nullptr) return nullptr;
-  budget_ -= size;
-  *block = {blocks_.previous, &blocks_, size};
-  block->previous->next = block;
-  blocks_.previous = block;
-  return block + 1;
-}
-
-void HtmlTree::Heap::release(void* memory) {
+void HtmlTree::Heap::release(void* memory) noexcept {
   if (memory == nullptr) return;
-  Block* block = static_cast<Block*>(memory) - 1;
-  block->previous->next = block->next;
-  block->next->previous = block->previous;
-  budget_ += block->size;
-  std::free(block);
+  Header* header = static_cast<Header*>(memory) - 1;
+  header->next_free = std::exchange(free_[header->size_class], header);
 }
 
 }  // namespace nwp::runtime

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "runtime/input/limits.h"
+#include "runtime/readers/arena.h"
 
 namespace nwp::runtime {
 
@@ -19,25 +20,25 @@ class HtmlTree {
   const GumboNode& root() const { return *output_->root; }
 
  private:
-  // Every allocation is in one list, so that all can be freed without a walk of the tree.
+  // It is freed all at once, with no walk of the tree.
   class Heap {
    public:
     explicit Heap(size_t budget) : budget_(budget) {}
-    Heap(const Heap&) = delete;
-    Heap& operator=(const Heap&) = delete;
-    ~Heap();
 
-    void* allocate(size_t size);  // null past the budget
-    void release(void* memory);
+    void* allocate(size_t size) noexcept;  // null past the budget
+    void release(void* memory) noexcept;
 
    private:
-    struct Block {
-      Block* previous;
-      Block* next;
-      size_t size;
+    static constexpr size_t kExactSizes = 32;  // in words; larger blocks have a power of two
+
+    // It precedes each block.
+    union Header {
+      size_t size_class;
+      Header* next_free;
     };
 
-    Block blocks_ = {&blocks_, &blocks_, 0};
+    Arena arena_;
+    Header* free_[kExactSizes + 65] = {};  // by size class
     size_t budget_;
   };
 

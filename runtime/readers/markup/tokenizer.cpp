@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include "runtime/input/error.h"
+#include "runtime/json/key_map.h"
 #include "runtime/text/utf8.h"
 
 namespace nwp::runtime {
@@ -21,18 +22,33 @@ constexpr Stops kAttributeNameStops(" \t\f/>=");
 constexpr Stops kQuotedStops("\"'&");
 constexpr Stops kUnquotedStops(" \t\f>&");
 
-constexpr std::string_view kVoidElements =
-    " area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr ";
-constexpr std::string_view kElementsThatLeaveForeignContent =
-    " b big blockquote body br center code dd div dl dt em embed h1 h2 h3 h4 h5 h6 head hr i img li listing menu meta "
-    "nobr ol p pre ruby s small span strong strike sub sup table tt u ul var ";
+bool is_void(std::string_view name) {
+  static const KeyMap kNames = {"area", "base",  "basefont", "bgsound", "br",   "col",   "embed",  "frame", "hr",
+                                "img",  "input", "keygen",   "link",    "meta", "param", "source", "track", "wbr"};
+  return kNames.contains(name);
+}
+
+bool holds_raw_text(std::string_view name) {
+  static const KeyMap kNames = {"script", "title",   "textarea", "style",    "xmp",
+                                "iframe", "noembed", "noframes", "plaintext"};
+  return kNames.contains(name);
+}
+
+bool leaves_foreign_content(std::string_view name) {
+  static const KeyMap kNames = {"b",      "big",  "blockquote", "body",  "br",   "center", "code",    "dd",   "div",
+                                "dl",     "dt",   "em",         "embed", "h1",   "h2",     "h3",      "h4",   "h5",
+                                "h6",     "head", "hr",         "i",     "img",  "li",     "listing", "menu", "meta",
+                                "nobr",   "ol",   "p",          "pre",   "ruby", "s",      "small",   "span", "strong",
+                                "strike", "sub",  "sup",        "table", "tt",   "u",      "ul",      "var"};
+  return kNames.contains(name);
+}
 
 bool is_html_space(int c) { return c == ' ' || c == '\n' || c == '\t' || c == '\f'; }
 bool starts_name(int c) { return is_letter(static_cast<char>(c)); }
 
 }  // namespace
 
-bool HtmlTag::is_whole_element() const { return !is_end && (self_closing || is_listed(name, kVoidElements)); }
+bool HtmlTag::is_whole_element() const { return !is_end && (self_closing || is_void(name)); }
 
 bool HtmlTokenizer::run() {
   for (;;) {
@@ -63,10 +79,8 @@ void HtmlTokenizer::read_markup() {
   drop_repeated_attributes();
   handler_.on_tag(tag_);
   follow_islands();
-  if (is_end || tag_.foreign || tag_.self_closing) return;
-  if (tag_.name == "script") return read_script();
-  if (tag_.name == "title" || tag_.name == "textarea") return read_raw_text(true);
-  if (is_listed(tag_.name, " style xmp iframe noembed noframes plaintext ")) read_raw_text(false);
+  if (is_end || tag_.foreign || tag_.self_closing || !holds_raw_text(tag_.name)) return;
+  tag_.name == "script" ? read_script() : read_raw_text(tag_.name == "title" || tag_.name == "textarea");
 }
 
 void HtmlTokenizer::read_declaration() {
@@ -184,9 +198,8 @@ void HtmlTokenizer::drop_repeated_attributes() {
 }
 
 void HtmlTokenizer::follow_islands() {
-  const std::string& name = tag_.name;
-  if (in_foreign_content() &&
-      (tag_.is_end ? name == "p" || name == "br" : is_listed(name, kElementsThatLeaveForeignContent))) {
+  const std::string_view name = tag_.name;
+  if (in_foreign_content() && (tag_.is_end ? name == "p" || name == "br" : leaves_foreign_content(name))) {
     while (in_foreign_content()) islands_.pop_back();
   } else if (tag_.is_end) {
     // An end tag may leave out that of a `title` or the like inside it.
@@ -194,10 +207,9 @@ void HtmlTokenizer::follow_islands() {
     if (!islands_.empty() && islands_.back().name == name) islands_.pop_back();
   } else if (!tag_.self_closing) {
     const bool foreign = name == "svg" || name == "math";
-    const std::string_view doors = !in_foreign_content()           ? " "
-                                   : islands_.back().name == "svg" ? " foreignobject desc title "
-                                                                   : " mi mo mn ms mtext ";
-    if (foreign || is_listed(name, doors)) islands_.push_back({name, foreign});
+    const std::string_view doors =
+        in_foreign_content() && islands_.back().name == "svg" ? " foreignobject desc title " : " mi mo mn ms mtext ";
+    if (foreign || (in_foreign_content() && is_listed(name, doors))) islands_.push_back({tag_.name, foreign});
     if (islands_.size() > limits_.depth) throw InputError{limits_.too_deep(), tag_.line};
   }
 }
