@@ -23,10 +23,10 @@ class CommandLine {
   CommandLine() {
     app_.set_version_flag("--version", "nwp " NWP_VERSION);
     app_.require_subcommand(1);
-    app_.footer("`nwp COMMAND --help` describes a command.");
     add_monitor_commands();
     add_proof_commands();
     add_editing_commands();
+    app_.footer("`nwp COMMAND --help` describes a command.");
   }
 
   int execute(std::vector<std::string> arguments) {

@@ -18,6 +18,8 @@ std::string move_text(const Transition& transition, GuardPrinter& printer) {
       return fmt::format("return{} pop empty", test);
     case Move::StrayEvent:
       return fmt::format("return{} as an event", test);
+    case Move::End:
+      return "end";
     case Move::Unwind:
       break;
   }

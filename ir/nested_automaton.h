@@ -9,9 +9,10 @@ enum class Move : uint8_t {
   Call,
   Return,
   ReturnOnEmpty,
-  // These two exist only between the passes `extend` and `retract`.
+  // These three exist only between the passes `extend` and `retract`.
   StrayEvent,  // a return on the empty stack, read as a plain event
-  Unwind,      // a return that is added after the trace to close a pending call
+  End,         // an event that is added after the trace
+  Unwind,      // a return that is added after that, to close a pending call
 };
 
 // The guard of an event or a call reads the event's own fields. That of a return also reads those of its call, and
@@ -24,6 +25,7 @@ struct Transition {
   Guard guard = kAlways;
   uint32_t weight = 0;  // names an element of a monoid of the caller's; 0 is the identity
 
+  bool is_plain() const { return move == Move::Event || move == Move::StrayEvent || move == Move::End; }
   bool pops() const { return move == Move::Return || move == Move::Unwind; }
   friend auto operator<=>(const Transition&, const Transition&) = default;
 };

@@ -17,8 +17,7 @@ class WellNested {
   WellNested(const Outgoing& outgoing, const Reach& reach, uint32_t states, BooleanAlgebra& algebra)
       : budget_(algebra.budget()), sources_(states), leading_to_(states), seen_(states, kNone) {
     for (const Transition& move : outgoing.all()) {
-      const bool internal = move.move == Move::Event || move.move == Move::StrayEvent;
-      if (internal && algebra.satisfiable(move.guard)) sources_[move.to].push_back(move.from);
+      if (move.is_plain() && algebra.satisfiable(move.guard)) sources_[move.to].push_back(move.from);
     }
     for (uint32_t state = 0; state < states; ++state) {
       for (const Reach::Match& match : reach.matches(state)) sources_[match.exit->to].push_back(state);
@@ -177,23 +176,25 @@ NestedAutomaton extend(const StackCompliant& compliant, Budget& budget) {
   }
   const uint32_t unwinding = result.add_state(false);
   const uint32_t unwound = result.add_state(true);
-  for (uint32_t state = 0; state <= unwinding; ++state) {
-    if (state != unwinding && (!result.final[state] || compliant.stack_is_empty[state])) continue;
+  for (uint32_t state = 0; state < unwinding; ++state) {
+    if (result.final[state])
+      result.add({Move::End, state, compliant.stack_is_empty[state] ? unwound : unwinding}, budget);
     result.final[state] = false;
-    for (uint32_t symbol = 0; symbol < result.symbols; ++symbol) {
-      result.add({Move::Unwind, state, compliant.is_bottom[symbol] ? unwound : unwinding, symbol}, budget);
-    }
+  }
+  for (uint32_t symbol = 0; symbol < result.symbols; ++symbol) {
+    result.add({Move::Unwind, unwinding, compliant.is_bottom[symbol] ? unwound : unwinding, symbol}, budget);
   }
   return result;
 }
 
 NestedAutomaton retract(const NestedAutomaton& extended, Budget& budget) {
   NestedAutomaton result = extended;
+  result.final.assign(result.states(), false);
   std::vector<bool> kept;
   for (Transition& move : result.transitions) {
     if (move.move == Move::StrayEvent) move.move = Move::ReturnOnEmpty;
-    if (move.move == Move::Unwind) result.final[move.from] = true;
-    kept.push_back(move.move != Move::Unwind);
+    if (move.move == Move::End) result.final[move.from] = true;
+    kept.push_back(move.move != Move::End && move.move != Move::Unwind);
   }
   // The states of the trap go with the transitions that enter them.
   return restricted(result, kept, [&](uint32_t state) { return result.final[state]; }, budget);
@@ -221,7 +222,7 @@ NestedAutomaton reduce(const NestedAutomaton& automaton, Projection& projection,
     const uint32_t goal = states[index][1];
     result.add_state(state == goal && automaton.final[goal]);
     for (const Transition& move : outgoing.from(state)) {
-      if (move.move != Move::Event && move.move != Move::StrayEvent) continue;
+      if (!move.is_plain()) continue;
       if (!well_nested.leads(move.to, goal) || !guards.satisfiable(move.guard)) continue;
       result.add({move.move, index, states.intern({move.to, goal}), 0, move.guard, move.weight}, budget);
     }

@@ -17,6 +17,8 @@ struct StackCompliant {
 StackCompliant scompliant(const ir::NestedAutomaton& automaton, ir::Budget& budget);
 
 // Definition 4.2. The result accepts only well-nested words: stray returns are events, and pending calls are unwound.
+// Unlike in the paper, an event marks the end first. All runs then end in one state, which spares `reduce` from
+// guessing among the final ones.
 ir::NestedAutomaton extend(const StackCompliant& compliant, ir::Budget& budget);
 
 // Definition 4.5, which undoes `extend` after any of the passes below.

@@ -79,6 +79,26 @@ void for_all_pairs(const Interner& states, const Visit& visit) {
   }
 }
 
+// The tree of the last node, without the nodes that it does not reach.
+BinaryTree<Guard> last_subtree(const BinaryTree<Guard>& forest) {
+  std::vector<bool> used(forest.nodes.size());
+  used.back() = true;
+  for (size_t at = used.size(); at-- > 0;) {
+    for (const uint32_t child : {forest.nodes[at].left, forest.nodes[at].right}) {
+      if (used[at] && child != kNone) used[child] = true;
+    }
+  }
+  BinaryTree<Guard> tree;
+  Words places(used.size());
+  const auto place = [&](uint32_t child) { return child == kNone ? kNone : places[child]; };
+  for (size_t at = 0; at < used.size(); ++at) {
+    places[at] = tree.nodes.size();
+    if (used[at])
+      tree.nodes.push_back({forest.nodes[at].label, place(forest.nodes[at].left), place(forest.nodes[at].right)});
+  }
+  return tree;
+}
+
 }  // namespace
 
 TreeAutomaton remove_epsilons(const TreeAutomaton& automaton, Budget& budget) {
@@ -137,7 +157,7 @@ std::optional<BinaryTree<Guard>> find_tree(const TreeAutomaton& automaton, Boole
         continue;
       node_of[rule->state] = found.nodes.size();
       found.nodes.push_back({rule->guard, *node_of[rule->left], *node_of[rule->right]});
-      if (plain.roots[rule->state]) return found;
+      if (plain.roots[rule->state]) return last_subtree(found);
       queue.push_back(rule->state);
     }
   }
