@@ -83,6 +83,8 @@ Meaning Lowerer::unary(const Expression& expression) {
     return apply(TermOp::BitNot, operand, operand, expression.span);
   if (expression.kind == Kind::Negate && is_int(operand.sort))
     return apply(TermOp::Negate, operand, operand, expression.span);
+  if (expression.kind == Kind::Negate && operand.sort == Sort::Bits)
+    return apply(TermOp::Subtract, build_.number(Sort::Bits, 0), operand, expression.span);
   if (expression.kind == Kind::Negate && operand.sort == Sort::Float && operand.known != Known::Variable) {
     return operand.known == Known::Constant ? build_.real(-build_[operand].real) : operand;
   }

@@ -112,7 +112,7 @@ TEST(Diagnostics, TypesAndConstants) {
       {"x & 1 == 0", "x & 1", "the type `bits`"},
       {"~x == 0", "~x", "the type `bits`"},
       {"m * 2 == 0", "m * 2", "`*` does not apply to bits"},
-      {"-m == 0", "-m", "`-` does not apply to bits"},
+      {"-name == 0", "-name", "`-` does not apply to a string"},
       {"x * x > 0", "x * x", "one side of `*` must be a constant"},
       {"1 / x > 0", "x", "must be a constant"},
       {"x / -2 > 0", "-2", "must be positive"},

@@ -92,7 +92,7 @@ TEST(Format, ChangesNoTokenAndIsIdempotentWithCommentsAnywhere) {
 }
 
 TEST(Format, HasBeenAppliedToOurOwnFiles) {
-  for (const auto& path : rule_files({"stdlib", "examples"})) {
+  for (const auto& path : rule_files({"stdlib", "examples", "tests/editors", "tests/install"})) {
     const std::string source = frontend::read_file(path).bytes;
     EXPECT_EQ(formatted(source), source) << "run `nwp fmt` on " << path;
   }

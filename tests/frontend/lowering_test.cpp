@@ -52,6 +52,7 @@ TEST(Lowering, SpellsOutTheSugar) {
   expect_same("has duration", "has time and has return.time");
   expect_same("x in [1, 2,]", "x == 1 or x == 2");
   expect_same("x in []", "false");
+  expect_same("m & -m == m", "m & (0 - m) == m");
   expect_same("some children and no later nodes", "at least 1 child[true] and at most 0 later node");
   expect_same(R"(s == "\u00e9\ud83d\ude00\/\\d")", R"(s == r"é😀/\d")");
 }
