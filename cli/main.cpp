@@ -18,6 +18,11 @@ namespace {
 // The passes recurse over formulas and decision diagrams. Only what is touched of this takes memory.
 constexpr size_t kStackBytes = size_t{512} << 20;
 
+std::string is_factor(const std::string& text) {
+  const double factor = std::strtod(text.c_str(), nullptr);
+  return factor >= 0.0001 && factor <= 10000 ? "" : text + " is not a number from 0.0001 to 10000";
+}
+
 class CommandLine {
  public:
   CommandLine() {
@@ -69,7 +74,7 @@ class CommandLine {
   void add_compile_options(CLI::App& command, bool with_engine, const char* file = "RULES") {
     command.add_option(file, compile_.path, "A .nwp file")->required();
     command.add_option("--budget", compile_.budget, "Multiply the time and memory that each analysis may take")
-        ->check(CLI::Range(0.0001, 10000.0).description(""))
+        ->check(is_factor)
         ->type_name("FACTOR");
     if (!with_engine) return;
     add_choice(command, "--engine", "How properties are monitored (default: auto, for each property)", compile_.engine,

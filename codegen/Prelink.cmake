@@ -26,8 +26,9 @@ toolchain_files(first_files crt1.o crti.o crtbeginT.o)
 toolchain_files(system_archives libstdc++.a libm.a libgcc.a libgcc_eh.a libc.a)
 toolchain_files(last_files crtend.o crtn.o)
 
-# What only generated code may call.
-set(wanted nwp1_create nwp1_make_lazy_engine memmem memcmp bcmp memset __divti3)
+# What generated code calls, and all that LLVM may turn its integer and memory operations into.
+set(wanted nwp1_create nwp1_make_lazy_engine memmem memcmp bcmp memchr memcpy memmove memset
+  __ashlti3 __ashrti3 __lshrti3 __multi3 __divti3 __modti3 __udivti3 __umodti3 __divmodti4 __udivmodti4)
 list(TRANSFORM wanted PREPEND --undefined=)
 
 prelink(monitor_runtime

@@ -1,7 +1,5 @@
 #include "codegen/descriptors.h"
 
-#include "runtime/engine/lazy/code.h"
-
 namespace nwp::codegen {
 
 using namespace ir;
@@ -22,15 +20,8 @@ Record plain_array(const std::vector<T>& items, Globals& globals) {
   return Record().pointer(globals.bytes(bytes)).number(items.size());
 }
 
-Record describe_relation(LazyMachine::Relation edges, Globals& globals) {
-  std::ranges::sort(edges);
-  std::vector<runtime::EdgeChunk> chunks;
-  for (const auto [from, to] : edges) {
-    if (chunks.empty() || chunks.back().from != from || chunks.back().word != to / 64)
-      chunks.push_back({from, to / 64, 0});
-    chunks.back().mask |= uint64_t{1} << to % 64;
-  }
-  return plain_array(chunks, globals);
+Record describe_relation(const LazyMachine::Relation& edges, Globals& globals) {
+  return plain_array(chunks_of(edges), globals);
 }
 
 Operand describe_lazy(const LazyMachine& machine, Globals& globals) {
@@ -107,6 +98,17 @@ Record describe_property(const PropertyPlan& property, ModuleParts& module) {
 }
 
 }  // namespace
+
+std::vector<runtime::EdgeChunk> chunks_of(LazyMachine::Relation edges) {
+  std::ranges::sort(edges);
+  std::vector<runtime::EdgeChunk> chunks;
+  for (const auto [from, to] : edges) {
+    if (chunks.empty() || chunks.back().from != from || chunks.back().word != to / 64)
+      chunks.push_back({from, to / 64, 0});
+    chunks.back().mask |= uint64_t{1} << to % 64;
+  }
+  return chunks;
+}
 
 Operand describe_code(const std::vector<Unit>& units, ModuleParts& module) {
   std::vector<Record> machines;

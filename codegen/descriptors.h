@@ -1,9 +1,12 @@
 #pragma once
 
 #include "codegen/node_values.h"
+#include "runtime/engine/lazy/code.h"
 
 // The constant data through which the runtime knows a monitor.
 namespace nwp::codegen {
+
+std::vector<runtime::EdgeChunk> chunks_of(ir::LazyMachine::Relation edges);
 
 // A runtime::Code. Requires that the frame is arranged.
 Operand describe_code(const std::vector<Unit>& units, ModuleParts& module);

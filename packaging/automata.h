@@ -10,6 +10,8 @@
 #include "ir/term.h"
 #include "ir/trace.h"
 #include "ir/tree_automaton.h"
+#include "passes/nested/decide.h"
 #include "passes/nested/operations.h"
 #include "passes/nested/trim.h"
+#include "passes/proof/realize.h"
 #include "passes/tree/operations.h"

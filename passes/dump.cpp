@@ -16,8 +16,8 @@ using namespace ir;
 
 namespace {
 
-constexpr std::array<std::string_view, 11> kPasses = {
-    "translate",   "scompliant",           "extend", "reduce", "coreduce", "retract", "trim", "complete",
+constexpr std::array<std::string_view, 12> kPasses = {
+    "translate",   "scompliant",           "extend", "reduce", "coreduce", "retract", "trim", "prune", "complete",
     "determinize", "determinize-and-trim", "monitor"};
 
 bool is_extended(std::string_view pass) { return pass == "extend" || pass == "reduce" || pass == "coreduce"; }
@@ -84,6 +84,7 @@ class Dumper {
     if (pass == "coreduce") return coreduce(automaton, projection, guards_);
     if (pass == "retract") return retract(automaton, budget_);
     if (pass == "trim") return trim(automaton, projection, guards_);
+    if (pass == "prune") return without_useless_parts(automaton, projection, guards_);
     if (pass == "complete") return complete(automaton, guards_);
     return pass == "determinize" ? determinize(automaton, guards_)
                                  : determinize_and_trim(automaton, projection, guards_);

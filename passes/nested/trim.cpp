@@ -265,8 +265,11 @@ NestedAutomaton trim(const NestedAutomaton& automaton, Projection& projection, G
 }
 
 NestedAutomaton without_useless_parts(const NestedAutomaton& automaton, Projection& projection, Guards& guards) {
-  return surviving(
-      automaton, [&](const NestedAutomaton& numbered) { return trim(numbered, projection, guards); }, guards.budget());
+  Budget& budget = guards.budget();
+  const auto narrow = [&](const NestedAutomaton& numbered) {
+    return reduce(extend(scompliant(numbered, budget), budget), projection, guards);
+  };
+  return surviving(automaton, narrow, budget);
 }
 
 }  // namespace nwp::passes

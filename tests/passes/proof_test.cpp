@@ -155,9 +155,9 @@ TEST(Diff, ARecursiveDefinitionIsComparedByItsBody) {
 
 TEST(Dump, TextReadsBackWithTheSameMeaningAfterEveryPass) {
   std::map<std::string_view, size_t> compared;
-  for (const uint64_t seed : seeds(66)) {
+  for (const uint64_t seed : seeds(72)) {
     Random random(seed);
-    SourceOptions options = options_for(seed / 11);
+    SourceOptions options = options_for(seed / dump_passes().size());
     options.depth = std::min(options.depth, 2);
     const std::string source = random_source(random, options);
     const Specification original = specification_of(source);

@@ -1,0 +1,53 @@
+#!/usr/bin/env python3
+"""Runs clang-tidy on all our C++. Most of its time goes to headers, so each target's files are checked as one."""
+import collections
+import concurrent.futures
+import json
+import os
+import pathlib
+import re
+import shlex
+import subprocess
+import sys
+
+ROOT = pathlib.Path(__file__).resolve().parents[1]
+BUILD = ROOT / "build"
+
+
+def units() -> dict[str, tuple[list[str], list[pathlib.Path]]]:
+    """For each target, its compiler flags and its sources."""
+    flags: dict[str, list[str]] = {}
+    sources: dict[str, list[pathlib.Path]] = collections.defaultdict(list)
+    for entry in json.loads((BUILD / "compile_commands.json").read_text()):
+        source = pathlib.Path(entry["file"])
+        target = re.search(r"CMakeFiles/(\w+)\.dir/", entry["command"])
+        if target and source.suffix == ".cpp" and BUILD not in source.parents:
+            words = shlex.split(entry["command"])
+            flags[target[1]] = words[1:words.index("-o")]
+            sources[target[1]].append(source)
+    return {name: (flags[name], sources[name]) for name in flags}
+
+
+def check(name: str, flags: list[str], sources: list[pathlib.Path]) -> bool:
+    unit = BUILD / "tidy" / f"{name}.cpp"
+    unit.parent.mkdir(exist_ok=True)
+    unit.write_text("".join(f'#include "{source}"  // NOLINT(bugprone-suspicious-include)\n' for source in sources))
+    done = subprocess.run(["clang-tidy-19", "--quiet", unit, "--", *flags, "-Wno-unknown-warning-option"],
+                          cwd=BUILD, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    print(f"clang-tidy {name}: {'ok' if done.returncode == 0 else done.stdout}", flush=True)
+    return done.returncode == 0
+
+
+def main() -> int:
+    found = units()
+    listed = subprocess.check_output(["git", "ls-files", "*.cpp"], cwd=ROOT, text=True).splitlines()
+    outside = sorted({ROOT / path for path in listed} - {path for _, sources in found.values() for path in sources})
+    if outside:
+        sys.exit("No target compiles these, so they cannot be checked:\n" + "\n".join(map(str, outside)))
+    names = sys.argv[1:] or sorted(found, key=lambda name: -len(found[name][1]))
+    with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        return 0 if all(list(pool.map(lambda name: check(name, *found[name]), names))) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,101 @@
+"""Paths through generated code and the engines that random rules seldom take."""
+import json
+import random
+
+from commands import NWP, ROOT, InFolder, events
+
+
+class GeneratedCode(InFolder):
+    def offenders(self, rules, trace):
+        self.write("p.nwp", rules)
+        lines = self.nwp("run", "p.nwp", "--all", "--output", "json", given=trace, status=1).stdout.splitlines()
+        found = {}
+        for line in map(json.loads, lines):
+            if "offender" in line:
+                found.setdefault(line["property"], set()).add(line["offender"])
+        return found
+
+    def test_strings_of_every_length_against_python(self):
+        dice = random.Random(1)
+        word = "abcdefghijklmnopqrstuvwxyz0123456789"
+        texts = [word[:size] for size in range(len(word))] + ["a\0", word * 9]
+        texts += [text[:at] + "X" + text[at + 1:] for text in texts for at in (0, 7, 8, 15, 16, len(text) - 1)]
+        pairs = [(text, dice.choice([text, dice.choice(texts), text + "\0"])) for text in texts]
+        tests = {"return.s == s": lambda s, r: s == r}
+        for size in 0, 1, 7, 8, 9, 16, 17, 30:
+            part = word[:size]
+            tests[f's == "{part}"'] = lambda s, r, part=part: s == part
+            tests[f'return.s starts with "{part}"'] = lambda s, r, part=part: r.startswith(part)
+            tests[f's ends with "{part[1:]}"'] = lambda s, r, part=part: s.endswith(part[1:])
+            tests[f's contains "{part[2:]}"'] = lambda s, r, part=part: part[2:] in s
+        rules = "field s: string\n" + "".join(f"property p{at} = no node[{test}]\n" for at, test in enumerate(tests))
+        trace = "".join(events(("call", "f", {"s": s}), ("return", "f", {"s": r})) for s, r in pairs)
+        self.assertEqual(self.offenders(rules, trace), {
+            f"p{at}": {2 * index + 1 for index, pair in enumerate(pairs) if test(*pair)}
+            for at, test in enumerate(tests.values())})
+
+    def test_ints_are_exact_against_python(self):
+        edges = [-2**63, -2**63 + 1, -7, -1, 0, 1, 6, 2**62, 2**63 - 1]
+        big = 2**62 + 1
+        tests = ["x + y > 0", "x - y < -9223372036854775807", "-x > y", f"x * {big} * {big} * 5 > y * {big} * {big}",
+                 "(x + y) / 7 == -1", "(x - y) % 7 == 6", f"x * {big} * {big} / 3 % 5 == 2", f"(x - y) / {big} >= 1"]
+        rules = "field x: int\nfield y: int\n" + "".join(f"property p{at} = no node[{test}]\n"
+                                                         for at, test in enumerate(tests))
+        pairs = [{"x": x, "y": y} for x in edges for y in edges]
+        self.assertEqual(self.offenders(rules, events(*(("event", "e", pair) for pair in pairs))), {
+            f"p{at}": {index + 1 for index, pair in enumerate(pairs) if eval(test.replace("/", "//"), dict(pair))}
+            for at, test in enumerate(tests)})
+
+    def test_many_constants_are_looked_up(self):
+        names = [f"name-{number}" * (1 + number % 4) for number in range(0, 600, 2)]
+        numbers = list(range(-300, 300, 3))
+        rules = (f"field n: int\nfield f: float\nproperty names = no node[name in {json.dumps(names)} and has return]\n"
+                 f"property ints = no node[return.n in {numbers}]\nproperty floats = no node[f in {numbers}]\n")
+        cases = [(f"name-{number}" * (1 + number % 4), number - 300) for number in range(600)]
+        trace = "".join(events(("call", name, {"f": -(0.0 - n)}), ("return", name, {"n": n})) for name, n in cases)
+        in_numbers = {2 * at + 1 for at, (_, n) in enumerate(cases) if n in numbers}
+        self.assertEqual(self.offenders(rules, trace), {
+            "names": {2 * at + 1 for at, (name, _) in enumerate(cases) if name in names},
+            "ints": in_numbers, "floats": in_numbers})
+
+    def test_more_queries_than_alert_bits(self):
+        rules = "".join(f'property p{n} = every node["a{n}"] {{ some later sibling["b{n}"] }}\n' for n in range(70))
+        trace = events(*(("event", f"a{n}") for n in range(70)), *(("event", f"b{n}") for n in range(0, 70, 2)))
+        self.assertEqual(self.offenders(rules, trace), {f"p{n}": {n + 1} for n in range(1, 70, 2)})
+
+    def test_a_deep_stack_with_both_engines(self):
+        self.write("p.nwp", 'property same = no node[return.name != name]\nproperty done = every node { has return }')
+        names = [f"a-name-that-is-too-long-to-be-inline-{depth}" for depth in range(50_000)]
+        trace = events(*(("call", name) for name in names), *(("return", name) for name in names[:1:-1]),
+                       ("return", "other"))
+        for engine in "deterministic", "nondeterministic":
+            self.assertEqual(self.verdicts("p.nwp", trace, "--engine", engine),
+                             {"same": ("violated", 99_999), "done": ("violated", "end")})
+
+    def test_a_broken_assumption_is_an_input_error_with_both_engines(self):
+        self.write("p.nwp", 'assume every node { is call iff has return }\nproperty p = some node["x"]')
+        for engine in "deterministic", "nondeterministic":
+            for trace in events(("return", "f"), ("event", "x")), events(("call", "f")):
+                done = self.nwp("run", "--engine", engine, "p.nwp", "--output", "json", given=trace, status=2)
+                self.assertEqual(done.stdout, "")
+                self.assertIn("assum", done.stderr)
+
+    def test_rules_with_no_small_deterministic_automaton_are_still_earliest(self):
+        rules = str(ROOT / "bench/no-determinization.nwp")
+        self.assertIn("engine: nondeterministic", self.nwp("dump", rules, "--property", "by_pattern", "--as",
+                                                           "stats").stdout)
+        dice = random.Random(2)
+        for _ in range(12):
+            names = dice.choices("abzk", weights=(30, 30, 1, 1), k=dice.randint(24, 60))
+            far_back = ("holds" if names[-24] == "a" else "violated", "end")
+            settled = [("holds" if name == "z" else "violated", at + 1) for at, name in enumerate(names) if name in "zk"]
+            self.assertEqual(self.verdicts(rules, events(*((dice.choice(["call", "event"]), name) for name in names))),
+                             {"by_pattern": far_back, "by_automaton": settled[0] if settled else far_back})
+
+    def test_the_monitor_is_static_and_the_ir_is_valid(self):
+        self.write("p.nwp", 'property p = no node["x"]')
+        self.call("env", "PATH=/nowhere", NWP, "build", "p.nwp")
+        self.assertIn("statically linked", self.call("file", "p").stdout)
+        self.nwp("build", "p.nwp", "--emit", "llvm")
+        self.call("clang-19", "-Wno-override-module", "-c", "p.ll")
+        self.assertIn("nwp_program", self.call("nm", "p.o").stdout)
