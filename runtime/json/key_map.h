@@ -73,7 +73,7 @@ class KeyMap {
   size_t home(uint64_t head, size_t size) const { return (head + size) * 0x9E3779B97F4A7C15 >> shift_; }
   size_t after(size_t slot) const { return (slot + 1) & (slots_.size() - 1); }
 
-  uint32_t find(std::string_view key, uint64_t head) const {
+  [[gnu::always_inline]] uint32_t find(std::string_view key, uint64_t head) const {
     for (size_t at = home(head, key.size());; at = after(at)) {
       const Slot& slot = slots_[at];
       if (slot.number == kMissing) return kMissing;

@@ -26,7 +26,7 @@ class Fields {
   uint32_t size() const { return infos_.size; }
   const FieldInfo& operator[](uint32_t field) const { return infos_[field]; }
 
-  Indices with_key(std::string_view key) const {
+  [[gnu::always_inline]] Indices with_key(std::string_view key) const {
     if (on_lookup) on_lookup(key);
     return by_key_[keys_.find(key)];
   }

@@ -15,22 +15,27 @@ namespace nwp::runtime {
 class Rows {
  public:
   explicit Rows(const Fields& fields) {
-    for (uint32_t field = 0; field < fields.size(); ++field)
+    for (uint32_t field = 0; field < fields.size(); ++field) {
       is_text_.push_back(fields[field].type == FieldType::String);
+      all_.push_back(field);
+    }
   }
 
-  size_t size_of(const Value* values) const {
+  // `fields` lists the present ones, and perhaps others.
+  size_t size_of(const Value* values, Fields::Indices fields) const {
     size_t size = sizeof(Tag);
-    for (const uint8_t text : is_text_) {
-      const Value& value = *values++;
-      if (value.present != 0) size += sizeof(Tag) + (text != 0 ? sizeof value.size + value.size : sizeof value.bits);
+    for (const uint32_t field : fields) {
+      const Value& value = values[field];
+      if (value.present != 0)
+        size += sizeof(Tag) + (is_text_[field] != 0 ? sizeof value.size + value.size : sizeof value.bits);
     }
     return size;
   }
+  size_t size_of(const Value* values) const { return size_of(values, all_); }
 
   // Writes size_of(values) bytes.
-  void pack(const Value* values, char* row) const {
-    for (size_t field = 0, count = is_text_.size(); field < count; ++field) {
+  void pack(const Value* values, Fields::Indices fields, char* row) const {
+    for (const uint32_t field : fields) {
       const Value& value = values[field];
       if (value.present == 0) continue;
       put(row, static_cast<Tag>(field));
@@ -44,6 +49,7 @@ class Rows {
     }
     put(row, kEndOfRow);
   }
+  void pack(const Value* values, char* row) const { pack(values, all_, row); }
 
   // Sets the fields that the row has, and leaves the others. Texts point into the row.
   void overlay(const char* row, Value* values) const {
@@ -87,6 +93,7 @@ class Rows {
   }
 
   std::vector<uint8_t> is_text_;
+  std::vector<uint32_t> all_;
 };
 
 // The fields of the open calls of a streamed document, for their returns.

@@ -37,8 +37,8 @@ class TreeView {
                               by_time_ ? "timeline, " + duration_text(*latest_ - *earliest_) : "events in order");
     uint64_t previous = 0;
     for (const auto& [number, row] : rows_) {
-      if (number > previous + 1 && (previous < first_event_ || first_event_ == 0)) {
-        append(page, "\n<tr class=gap><td><td colspan=2>", counted(number - previous - 1, "event"), " not shown");
+      if (const uint64_t next = std::min(number, first_event_); next > previous + 1) {
+        append(page, "\n<tr class=gap><td><td colspan=2>", counted(next - previous - 1, "event"), " not shown");
       }
       previous = number;
       append_row(page, number, row, std::distance(depths.begin(), depths.find(row.depth)));
@@ -73,7 +73,7 @@ class TreeView {
   }
 
   void add_event(const RecordedEvent& event) {
-    if (first_event_ == 0) first_event_ = event.number;
+    first_event_ = std::min(first_event_, event.number);
     const Position position = by_time_ ? Position{*time_of(event)} : Position{event.number};
     earliest_ = std::min(earliest_.value_or(position), position);
     latest_ = std::max(latest_.value_or(position), position);
@@ -140,7 +140,7 @@ class TreeView {
   const Verdict& violation_;
   std::map<uint64_t, Row> rows_;  // by the number of the node's first event
   bool by_time_ = false;
-  uint64_t first_event_ = 0;
+  uint64_t first_event_ = ~uint64_t{0};
   std::optional<Position> earliest_, latest_, decided_at_;
 };
 

@@ -57,7 +57,7 @@ class Show {
 
     Output& out = console.out;
     if (printer.traces() > 0 || !error_) {
-      printer.print(out, files_.size() > 1);
+      if (most_nodes > 0) printer.print(out, files_.size() > 1);
       out.write(most_nodes > 0 ? "\n# " : "# ", format_ ? name_of(*format_) : "empty", ": ",
                 counted(printer.traces(), "trace"), ", ", counted(printer.events(), "event"), '\n');
       for (const std::string& note : printer.describe_notes()) out.write("# ", note, '\n');

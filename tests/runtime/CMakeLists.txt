@@ -5,3 +5,5 @@ nwp_test(readers_test
   USES nwp_runtime simdjson::simdjson)
 # The headers cost more to compile than the tests.
 set_target_properties(readers_test PROPERTIES UNITY_BUILD ON)
+
+nwp_command_test(monitors)

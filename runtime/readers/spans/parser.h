@@ -111,6 +111,7 @@ class SpanParser {
   Fields::Indices name_, service_;
   std::vector<Given> given_;
   std::vector<Value> values_[3];
+  std::vector<uint32_t> span_fields_;  // those that were set; most spans have few of the wanted ones
   std::optional<InputError> complaint_;
   std::vector<SpanStore::Trace*> traces_of_document_;
   uint64_t spans_ = 0;

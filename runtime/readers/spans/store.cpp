@@ -59,9 +59,9 @@ void SpanStore::grow_slots() {
   slots_ = std::move(larger);
 }
 
-void SpanStore::add_span(Trace& trace, const Span& span, const Value* values) {
-  Span* stored = arena_.make(span, rows_.size_of(values));
-  rows_.pack(values, reinterpret_cast<char*>(stored + 1));
+void SpanStore::add_span(Trace& trace, const Span& span, const Value* values, Fields::Indices present) {
+  Span* stored = arena_.make(span, rows_.size_of(values, present));
+  rows_.pack(values, present, reinterpret_cast<char*>(stored + 1));
   stored->next = trace.latest;
   trace.latest = stored;
 }
