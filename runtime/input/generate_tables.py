@@ -10,17 +10,18 @@ SINGLE_BYTE = {
     "koi8_r": "koi8r",
     "koi8_u": "koi8u",
     "mac_roman": "macintosh macroman",
+    "mac_cyrillic": "maccyrillic xmaccyrillic",
     "cp874": "windows874 cp874 tis620 iso885911",
-    **{f"cp{n}": f"ibm{n} cp{n}" for n in (437, 850, 852, 866)},
+    **{f"cp{n}": f"ibm{n} cp{n}" for n in (437, 850, 852, 855, 866)},
     **{f"cp{n}": f"windows{n} cp{n}" for n in range(1250, 1259)},
     **{f"iso8859_{n}": f"iso8859{n}" for n in (3, 4, 5, 6, 7, 8, 9, 10, 13, 14, 16)},
     "iso8859_2": "iso88592 latin2",
     "iso8859_15": "iso885915 latin9",
 }
 DOUBLE_BYTE = {
-    "cp932": "shiftjis sjis windows31j cp932",
+    "cp932": "shiftjis sjis xsjis windows31j cp932",
     "euc_jp": "eucjp",
-    "gbk": "gbk gb2312 cp936",
+    "gbk": "gbk gb2312 gb18030 cp936",
     "cp949": "euckr ksc56011987 cp949",
     "cp950": "big5 cp950",
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "runtime/json/scalar.h"
@@ -82,6 +83,13 @@ inline bool microseconds_to_nanoseconds(const Scalar& value, int64_t& out) {
   }
   out = static_cast<int64_t>(nanoseconds);
   return out >= 0;
+}
+
+// The text of an id. 7.0 is the same id as 7, and its digits are then kept in `digits`.
+inline std::string_view id_text(const Scalar& id, std::string& digits) {
+  int64_t number = 0;
+  if (id.type == Scalar::Type::Number && scale_to_integer(id, 0, number)) return digits = std::to_string(number);
+  return id.text();
 }
 
 }  // namespace nwp::runtime

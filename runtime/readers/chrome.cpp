@@ -135,15 +135,15 @@ class ChromeReader {
                             "; expected microseconds that fit 64 bits as nanoseconds")};
   }
 
-  static std::string_view identifier(const Scalar& value, const char* key) {
-    if (value.has_text()) return value.text();
+  static std::string_view identifier(const Scalar& value, const char* key, std::string& digits) {
+    if (value.has_text()) return id_text(value, digits);
     if (!value.present()) return "0";
     throw InputError{concat("the event's \"", key, "\" is ", describe(value), "; expected a number or a string")};
   }
 
   ChromeThread& thread_of_record() {
-    const std::string_view process = identifier(record_[kProcessColumn], "pid");
-    const std::string_view thread = identifier(record_[kThreadColumn], "tid");
+    const std::string_view process = identifier(record_[kProcessColumn], "pid", process_digits_);
+    const std::string_view thread = identifier(record_[kThreadColumn], "tid", thread_digits_);
     if (current_ != nullptr && current_->name.size() == process.size() + 1 + thread.size()) {
       const char* name = current_->name.data();
       const auto same = [&name](char c) { return c == *name++; };
@@ -179,7 +179,7 @@ class ChromeReader {
   std::deque<ChromeThread> threads_;
   std::unordered_map<std::string, ChromeThread*> by_name_;
   ChromeThread* current_ = nullptr;
-  std::string name_;
+  std::string name_, process_digits_, thread_digits_;
   uint64_t records_ = 0;
 };
 

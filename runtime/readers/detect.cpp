@@ -124,7 +124,8 @@ class Detector {
     clues.top_key = key;
     clues.trace_id |= key == "traceId";
     clues.id |= key == "id";
-    if (is_listed(key, " resourceSpans resource_spans ") && peek() == '[') return Format::Otlp;
+    if (is_listed(key, " resourceSpans resource_spans resourceLogs resourceMetrics ") && peek() == '[')
+      return Format::Otlp;
     if (key == "spans" && peek() == '[') clues.nested = Format::Jaeger;
     if (key == "batches" && peek() == '[') clues.nested = Format::Otlp;
     if (spans_only_) return std::nullopt;

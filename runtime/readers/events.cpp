@@ -153,7 +153,7 @@ class EventsReader {
   }
 
   void select_trace(const Scalar& key) {
-    const std::string_view name = key.present() ? key.text() : "";
+    const std::string_view name = key.present() ? id_text(key, digits_) : "";
     if (current_ != nullptr && current_->first == name) return;
     auto found = traces_.find(name);
     if (found == traces_.end()) {
@@ -177,7 +177,7 @@ class EventsReader {
     error.line = line;
     in_.sink.bad_record(error);
     const Scalar& key = record_[kTraceColumn];
-    traces_[std::string(key.has_text() ? key.text() : "")].sink.reset();
+    traces_[std::string(key.has_text() ? id_text(key, digits_) : "")].sink.reset();
     had_events_ = true;
     cursor_.release();
     if (!parsed) cursor_.skip_to_next_record();
@@ -194,6 +194,7 @@ class EventsReader {
   KeyMap kind_words_;
   std::vector<uint8_t> kinds_ = {0};  // by number in kind_words_
   std::string known_words_;
+  std::string digits_;
   Traces traces_;
   Traces::value_type* current_ = nullptr;
   uint64_t opened_ = 0;

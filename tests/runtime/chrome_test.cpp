@@ -68,7 +68,7 @@ TEST(Chrome, KeepsTimesExact) {
 TEST(Chrome, GivesAReturnTheFieldsThatItLacks) {
   EXPECT_EQ(
       read(R"({"other":[{}],"traceEvents":[{"ph":"B","name":"a","cat":"c","ts":0,"pid":"p","tid":1,"args":{"n":1}},
-                    {"ph":"E","ts":1,"pid":"p","tid":1,"args":{"n":2}},],})",
+                    {"ph":"E","ts":1,"pid":"p","tid":1.0,"args":{"n":2}},],})",
            {{"cat", "args.n:int"}}),
       "[p:1] <a{cat=c,args.n=1} >a{cat=c,args.n=2} $");
 }

@@ -18,7 +18,7 @@ TEST(Events, SeparatesInterleavedTracesAndEndsThem) {
   EXPECT_EQ(read(R"({"kind":"call","name":"a","trace":7}
 {"kind":"call","name":"b"}
 {"kind":"return","trace":"7"}
-{"kind":"end","trace":7}
+{"kind":"end","trace":7.0}
 {"kind":"event","name":"c","trace":7}
 {"kind":"end","trace":"empty"})"),
             "[7] <a > $\n[] <b $\n[7] .c $\n[empty] $");

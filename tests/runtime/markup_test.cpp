@@ -57,6 +57,25 @@ TEST(Html, RefusesAPageThatWouldTakeQuadraticTime) {
   EXPECT_THAT(transcript({repeated("<div>", 100'000)}, as(Format::Html)), HasSubstr("--max-html-steps"));
 }
 
+TEST(Html, GivesUpOnAPageThatIsSlowInAnotherWay) {
+  Scenario scenario = as(Format::Html);
+  scenario.options.limits.html_steps = 0;
+  EXPECT_THAT(transcript({repeated("<b><div></b>", 100'000)}, scenario), HasSubstr("takes far too long"));
+}
+
+TEST(Markup, LimitsValuesThatNoFieldWants) {
+  for (const Format format : {Format::Xml, Format::Tags}) {
+    Scenario scenario = as(format);
+    scenario.options.limits.value_bytes = 300;
+    const auto page = [](size_t attribute, size_t text) {
+      return concat("<a b='", std::string(attribute, 'x'), "'>", std::string(text, 'x'), "</a>");
+    };
+    EXPECT_EQ(read(page(300, 300), scenario), "[] <a .#text >a $");
+    EXPECT_THAT(transcript({page(301, 1)}, scenario), HasSubstr("--max-value-bytes"));
+    EXPECT_THAT(transcript({page(1, 301)}, scenario), HasSubstr("--max-value-bytes"));
+  }
+}
+
 TEST(Html, DecodesAsThePageDeclares) {
   for (const Format format : {Format::Html, Format::Tags}) {
     EXPECT_THAT(read("<meta charset=ISO-8859-1><p>\xE9\x80", as(format, {"text"})), HasSubstr(".#text{text=é€}"));

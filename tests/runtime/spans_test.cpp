@@ -88,6 +88,26 @@ TEST(Otlp, FindsAttributesInsideMapsAndRefusesContainers) {
   EXPECT_THAT(read(otlp(span), {{"list"}}), AllOf(HasSubstr("`list`"), HasSubstr("an array (span a)")));
 }
 
+TEST(Otlp, ReadsEnumsHoweverTheyAreSpelled) {
+  const auto with = [](std::string_view kind, std::string_view code) {
+    return read(otlp(otlp_span("a", "", 1, concat(",\"kind\":", kind, R"(,"status":{"code":)", code, '}'))),
+                {{"kind", "error:bool"}});
+  };
+  for (const auto& [kind, code] :
+       {std::pair{"3", "2"}, {"3.0", "2.0"}, {"\"3\"", "\"2\""}, {"\"Client\"", "\"Error\""}}) {
+    EXPECT_THAT(with(kind, code), StartsWith("[1] <a{kind=client,error=true}"));
+  }
+  EXPECT_THAT(with("9", "\"STATUS_CODE_OK\""), StartsWith("[1] <a{kind=internal,error=false}"));
+  EXPECT_THAT(with("1", "\"FAILED\""), HasSubstr("the status code is \"FAILED\""));
+}
+
+TEST(Otlp, SkipsOtherSignalsButNotTheSpansOfAnotherFormat) {
+  const std::string spans = otlp(otlp_span("a", "", 1));
+  EXPECT_EQ(read(R"({"resourceLogs":[]})" + spans), "[1] <a >a $\n# skipped 1 document with no spans");
+  EXPECT_THAT(read(spans + R"({"data":[{"spans":[]}]})"), HasSubstr("it is not otlp"));
+  EXPECT_THAT(read(R"({"data":[{"spans":[]}]})" + spans), HasSubstr("it is not jaeger"));
+}
+
 TEST(Otlp, KeepsGoingWithTheOtherTraces) {
   const std::string bad = otlp_span("a", "", 1, R"(,"attributes":[{"key":"code","value":{"stringValue":"x"}}])");
   EXPECT_THAT(

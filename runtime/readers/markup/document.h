@@ -44,7 +44,10 @@ class Document {
   // `line_of_start` is asked only for the first piece of a run that is more than white space.
   template <class LineOfStart>
   void add_text(std::string_view piece, LineOfStart line_of_start) {
-    if (!text_.empty()) keep_text(piece, line_of_start);
+    run_bytes_ += piece.size();
+    if (run_bytes_ > most_bytes_)
+      throw InputError{in_.options.limits.too_long("a text"), text_line_ != 0 ? text_line_ : line_of_start()};
+    if (!text_.empty()) run_ += piece;
     if (text_line_ != 0 || (piece.size() == 1 && piece[0] == '\n')) return;
     uint64_t line_feeds = 0;
     for (const char c : piece) {
@@ -62,16 +65,11 @@ class Document {
     std::string value;
   };
 
-  template <class LineOfStart>
-  void keep_text(std::string_view piece, LineOfStart line_of_start) {
-    run_ += piece;
-    if (run_.size() > in_.options.limits.value_bytes)
-      throw InputError{in_.options.limits.too_long("a text"), line_of_start()};
-  }
   void begin_text(uint64_t line);
   void end_text() {
     if (!text_.empty()) feed_held();
     text_line_ = 0;
+    run_bytes_ = 0;
   }
   void hold_call();
   void feed_held();
@@ -112,7 +110,9 @@ class Document {
   bool call_remembered_ = false;
   std::vector<char> held_call_;  // its row, while it waits for its text
   Rows rows_;
-  std::string run_;
+  std::string run_;  // only if its text is wanted
+  uint64_t run_bytes_ = 0;
+  uint64_t most_bytes_ = in_.options.limits.value_bytes;
   uint64_t text_line_ = 0;  // 0 while the run is all white space
 };
 

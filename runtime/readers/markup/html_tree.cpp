@@ -3,6 +3,7 @@
 #include <bit>
 #include <csetjmp>
 #include <csignal>
+#include <ctime>
 #include <unordered_map>
 #include <utility>
 
@@ -17,7 +18,15 @@ namespace {
 constexpr size_t kFreeHeapBytes = size_t{256} << 20;
 constexpr size_t kHeapBytesPerByte = 200;
 
+// The estimate below misses some of the ways in which a page makes the parser slow, so the clock bounds those. An
+// ordinary page takes a twentieth of what its bytes are allowed.
+constexpr double kSecondsPerStep = 25e-9;
+constexpr double kSecondsPerByte = 2e-6;
+constexpr uint64_t kAllocationsPerLookAtClock = 1024;
+
 thread_local sigjmp_buf escape_from_gumbo;
+
+double processor_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
 // Estimates the tree builder's work before it starts: it searches the open elements at each tag, and compares each
 // attribute with those before it.
@@ -69,6 +78,8 @@ HtmlTree::HtmlTree(std::string_view page, const Limits& limits)
   WorkEstimate estimate(limits);
   HtmlTokenizer(source, limits, Window::kUsualCapacity, estimate).run();
 
+  deadline_ = processor_seconds() + kSecondsPerStep * static_cast<double>(limits.html_steps) +
+              kSecondsPerByte * static_cast<double>(page.size() + 100'000);
   struct sigaction on_abort = {};
   struct sigaction before = {};
   on_abort.sa_handler = [](int) { siglongjmp(escape_from_gumbo, kAborted); };
@@ -78,6 +89,9 @@ HtmlTree::HtmlTree(std::string_view page, const Limits& limits)
   if (escape == kInterrupted) throw StopReading{};
   if (escape == kOutOfMemory)
     fail_stream("the page's tree is far larger than the page; --input tags reads it as written");
+  if (escape == kOutOfTime)
+    fail_stream(
+        "the page's tree takes far too long to build; --input tags has no such limit, and --max-html-steps raises it");
   if (escape == kAborted)
     fail_stream("the HTML parser cannot build a tree for this page; --input tags reads it as written");
 }
@@ -89,6 +103,8 @@ HtmlTree::Escape HtmlTree::parse(std::string_view page) {
       break;
     case kOutOfMemory:
       return kOutOfMemory;
+    case kOutOfTime:
+      return kOutOfTime;
     case kInterrupted:
       return kInterrupted;
     default:
@@ -96,16 +112,22 @@ HtmlTree::Escape HtmlTree::parse(std::string_view page) {
   }
   GumboOptions options = kGumboDefaultOptions;
   options.max_errors = 0;
-  options.userdata = &heap_;
-  options.allocator = [](void* heap, size_t size) {
-    if (interrupting_signal.load(std::memory_order_relaxed) != 0) siglongjmp(escape_from_gumbo, kInterrupted);
-    void* memory = static_cast<Heap*>(heap)->allocate(size);
-    if (memory == nullptr) siglongjmp(escape_from_gumbo, kOutOfMemory);
-    return memory;
-  };
-  options.deallocator = [](void* heap, void* memory) { static_cast<Heap*>(heap)->release(memory); };
+  options.userdata = this;
+  options.allocator = [](void* tree, size_t size) { return static_cast<HtmlTree*>(tree)->allocate_or_escape(size); };
+  options.deallocator = [](void* tree, void* memory) { static_cast<HtmlTree*>(tree)->heap_.release(memory); };
   output_ = gumbo_parse_with_options(&options, page.data(), page.size());
   return kNone;
+}
+
+// Gumbo allocates for every token, and this is the only time that it calls out.
+void* HtmlTree::allocate_or_escape(size_t size) {
+  if (++allocations_ % kAllocationsPerLookAtClock == 0) {
+    if (interrupting_signal != 0) siglongjmp(escape_from_gumbo, kInterrupted);
+    if (processor_seconds() > deadline_) siglongjmp(escape_from_gumbo, kOutOfTime);
+  }
+  void* memory = heap_.allocate(size);
+  if (memory == nullptr) siglongjmp(escape_from_gumbo, kOutOfMemory);
+  return memory;
 }
 
 void* HtmlTree::Heap::allocate(size_t size) noexcept {

@@ -42,10 +42,13 @@ class HtmlTree {
     size_t budget_;
   };
 
-  enum Escape { kNone, kOutOfMemory, kAborted, kInterrupted };
+  enum Escape { kNone, kOutOfMemory, kOutOfTime, kAborted, kInterrupted };
   Escape parse(std::string_view page);
+  void* allocate_or_escape(size_t size);
 
   Heap heap_;
+  double deadline_ = 0;  // in seconds of processor time
+  uint64_t allocations_ = 0;
   GumboOutput* output_ = nullptr;
 };
 

@@ -117,8 +117,9 @@ class XmlReader {
     const uint64_t here = line();
     if (++depth_ > limits_.depth) throw InputError{limits_.too_deep(), here};
     document_.begin_element(name.local, name.space, here);
+    const bool is_long = static_cast<uint64_t>(XML_GetCurrentByteCount(parser_)) > limits_.value_bytes;
     for (; *attributes != nullptr; attributes += 2) {
-      if (!document_.may_want_attribute(attributes[0][0])) continue;
+      if (!is_long && !document_.may_want_attribute(attributes[0][0])) continue;
       const Name key(attributes[0]);
       if (key.prefix.empty()) {
         document_.add_attribute(key.local, attributes[1]);

@@ -50,6 +50,8 @@ class JaegerParser final : public SpanParser {
         trace_id_ = cursor_.value().text();
       } else if (key == "spans") {
         cursor_.elements([this] { read_span(); });
+      } else if (key == "resourceSpans" || key == "batches" || key == "traceId") {
+        refuse_foreign(key, "jaeger");
       } else if (key == "processes") {
         cursor_.members([this](std::string_view id) { read_process(process_with_id(id)); });
       } else {

@@ -45,6 +45,8 @@ class OtlpParser final : public SpanParser {
         cursor_.elements([this] { read_resource_spans(); });
       } else if ((key == "result" || key == "trace") && wrappers < kMostWrappers && cursor_.peek() == '{') {
         read_request(wrappers + 1);
+      } else if (key == "data" || key == "spans" || key == "traceId") {
+        refuse_foreign(key, "otlp");
       } else {
         cursor_.skip();
       }
@@ -183,12 +185,28 @@ class OtlpParser final : public SpanParser {
   }
 
   static SpanKind kind_of(const Scalar& kind) {
-    const bool numbered = kind.size == 1 && kind.data[0] >= '0' && kind.data[0] <= '5';
-    return numbered ? static_cast<SpanKind>(kind.data[0] - '0') : kind_named(kind.text());
+    int64_t number = 0;
+    if (kind.size == 1) {
+      number = kind.data[0] - '0';
+    } else if (kind.size == 0 || !is_digit(kind.data[0]) || !to_integer(kind, number)) {
+      return kind_named(kind.text());
+    }
+    return number >= 0 && number <= static_cast<int>(SpanKind::Consumer) ? static_cast<SpanKind>(number)
+                                                                         : SpanKind::Unspecified;
   }
 
-  static bool is_error(const Scalar& code) {
-    return code.is("2") || code.is("STATUS_CODE_ERROR") || equals_ignoring_case(code.text(), "error");
+  bool is_error(const Scalar& code) {
+    std::string_view name = code.text();
+    if (name.starts_with("STATUS_CODE_")) name.remove_prefix(12);
+    if (!code.present() || code.is("0") || code.is("1") || equals_ignoring_case(name, "ok") ||
+        equals_ignoring_case(name, "unset"))
+      return false;
+    if (code.is("2") || equals_ignoring_case(name, "error")) return true;
+    int64_t number = 0;
+    if (!to_integer(code, number) || number < 0 || number > 2) {
+      complain(concat("the status code is ", describe(code), "; expected 0, 1, 2, or the name of unset, ok or error"));
+    }
+    return number == 2;
   }
 
   KeyGuide span_keys_ = {{"traceId", kTraceId},

@@ -126,6 +126,11 @@ SpanKind SpanParser::kind_named(std::string_view name) {
   return SpanKind::Unspecified;
 }
 
+void SpanParser::refuse_foreign(std::string_view key, std::string_view format) const {
+  cursor_.fail(
+      concat("this document has the key ", in_quotes(key), ", so it is not ", format, "; a file has one format"));
+}
+
 void SpanParser::complain(std::string cause) {
   if (!complaint_) complaint_ = InputError{std::move(cause), cursor_.line()};
 }

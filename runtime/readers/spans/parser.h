@@ -85,6 +85,8 @@ class SpanParser {
     return microseconds_to_nanoseconds(value, time) ? time : no_time(value, key);
   }
   static SpanKind kind_named(std::string_view name);
+  // For a key of another format for spans, which must not be skipped as if it held none.
+  [[noreturn]] void refuse_foreign(std::string_view key, std::string_view format) const;
   void complain(std::string cause);
   bool has_complaint() const { return complaint_.has_value(); }
 
