@@ -53,7 +53,7 @@ const Arithmetic::Wide& Arithmetic::term(TermId id) {
 }
 
 Arithmetic::Wide Arithmetic::exact(const Term& own) {
-  const Wide constant{decimal(own.number), bits_of(own.number)};
+  Wide constant{decimal(own.number), bits_of(own.number)};
   if (own.op == Term::Op::Number) return constant;
   if (own.op == Term::Op::Divide || own.op == Term::Op::Modulo) return divided(own, term(own.left));
   const Wide left = own.op == Term::Op::Negate ? Wide{"0", 1} : term(own.left);

@@ -76,7 +76,7 @@ Record describe_machine(const Unit& unit, size_t index, ModuleParts& module) {
     record.pointer(table->global(module.globals)).number(table->width());
   }
   for (const std::vector<Outcome>* outcomes : {&machine.automaton.outcomes, &machine.contexts.possible}) {
-    record.pointer(module.globals.bytes({reinterpret_cast<const char*>(outcomes->data()), outcomes->size()})).number(1);
+    record.pointer(module.globals.bytes({reinterpret_cast<const char*>(outcomes->data()), outcomes->size()}));
   }
   return record;
 }

@@ -5,11 +5,12 @@ namespace nwp::codegen {
 using namespace ir;
 
 Frame::Frame(const std::vector<Unit>& units, const Guards& guards, bool explains)
-    : guards_(guards), explains_(explains), hedges_(units.size()), contexts_(units.size()) {
+    : guards_(guards), explains_(explains), hedges_(units.size()), contexts_(units.size()), letters_(units.size()) {
   for (size_t at = 0; at < units.size(); ++at) {
     const Machine* machine = units[at].machine;
     if (machine == nullptr) continue;
     if (!units[at].is_query() || !units[at].stateless) hedges_[at].width = width_for(machine->automaton.hedges() - 1);
+    if (units[at].call_settles_letter) letters_[at].width = width_for(machine->automaton.letters.size() - 1);
     contexts_[at].width = width_for(machine->contexts.count() - 1);
   }
 }
@@ -37,7 +38,7 @@ void Frame::arrange() {
     return bytes_ - bytes;
   };
   std::vector<Cell*> cells;
-  for (std::vector<Cell>* list : {&hedges_, &contexts_}) {
+  for (std::vector<Cell>* list : {&hedges_, &contexts_, &letters_}) {
     for (Cell& cell : *list) cells.push_back(&cell);
   }
   for (auto& [atom, saved] : atoms) cells.push_back(&saved.cell);

@@ -30,6 +30,7 @@ class Frame {
 
   Cell hedge(size_t unit) const { return hedges_[unit]; }
   Cell context(size_t unit) const { return contexts_[unit]; }
+  Cell letter(size_t unit) const { return letters_[unit]; }
   Cell need_atom(ir::AtomId atom, bool always) { return need(atoms[atom], 1, always); }
   Cell need_constant(ir::Slot slot, bool always) { return need(constants[slot], 4, always); }
   KeptSlot need_value(ir::Slot slot, bool always, bool whole);
@@ -49,6 +50,7 @@ class Frame {
   bool explains_;
   std::vector<Cell> hedges_;
   std::vector<Cell> contexts_;
+  std::vector<Cell> letters_;
   uint32_t bytes_ = 0;
   uint32_t first_buffer_ = 0;
 };

@@ -17,8 +17,8 @@ Number mapped(const Number& number, const Function& function) {
 
 }  // namespace
 
-Number letter_among(const std::vector<ir::Guard>& cases) {
-  ByCase letter{&cases, ir::Words(cases.size())};
+Number letter_among(const std::vector<ir::Guard>& cases, Operand position) {
+  ByCase letter{&cases, ir::Words(cases.size()), std::move(position)};
   std::iota(letter.results.begin(), letter.results.end(), 0);
   return letter;
 }
@@ -40,15 +40,22 @@ Number Lookups::at(const NumberTable& table, const Number& row, uint32_t columns
   if (table.is_uniform()) return table[0];
   const Number place = index(row, columns, column);
   if (!std::holds_alternative<Operand>(place)) return mapped(place, [&](uint32_t value) { return table[value]; });
+  return load(table, std::get<Operand>(place));
+}
+
+Operand Lookups::load(const NumberTable& table, const Operand& place) {
   const Operand address =
-      function_.value("getelementptr i{}, ptr {}, i64 {}", 8 * table.width(), table.global(globals_), operand(place));
+      function_.value("getelementptr i{}, ptr {}, i64 {}", 8 * table.width(), table.global(globals_), place);
   return function_.load_number(table.width(), address, 0);
 }
 
 Operand Lookups::operand(const Number& number) {
   if (const auto* constant = std::get_if<uint32_t>(&number)) return std::to_string(*constant);
-  if (const auto* by_case = std::get_if<ByCase>(&number)) return tests_.choose(*by_case->cases, by_case->results);
-  return std::get<Operand>(number);
+  const auto* by_case = std::get_if<ByCase>(&number);
+  if (by_case == nullptr) return std::get<Operand>(number);
+  if (by_case->position.empty()) return tests_.choose(*by_case->cases, by_case->results);
+  const bool is_position = by_case->results == std::get<ByCase>(letter_among(*by_case->cases)).results;
+  return is_position ? by_case->position : load(NumberTable(by_case->results), by_case->position);
 }
 
 }  // namespace nwp::codegen

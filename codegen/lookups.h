@@ -10,12 +10,13 @@ namespace nwp::codegen {
 struct ByCase {
   const std::vector<ir::Guard>* cases;
   ir::Words results;
+  Operand position;  // of the case, if a register already holds it
 };
 
 using Number = std::variant<uint32_t, ByCase, Operand>;
 
 // The position of the case that the node satisfies.
-Number letter_among(const std::vector<ir::Guard>& cases);
+Number letter_among(const std::vector<ir::Guard>& cases, Operand position = {});
 
 // Looks numbers up in tables: while compiling as far as they are known, and otherwise in the generated code.
 class Lookups {
@@ -29,6 +30,8 @@ class Lookups {
   Operand operand(const Number& number);
 
  private:
+  Operand load(const NumberTable& table, const Operand& place);
+
   NodeTests& tests_;
   FunctionText& function_;
   Globals& globals_;

@@ -21,7 +21,28 @@ bool is_stateless(const Machine& machine) {
   return true;
 }
 
-Unit unit_of(Unit unit, const Machine& machine) {
+// Contexts::entered with letters for columns, if each call has one letter whatever its return, and that has one column.
+std::optional<Words> entered_by_letter(const Machine& machine, Guards& guards) {
+  constexpr size_t kMostCells = 1 << 16;
+  const std::vector<Guard>& letters = machine.automaton.letters;
+  const Contexts& contexts = machine.contexts;
+  if (letters.size() * std::max(contexts.possible.size(), contexts.calls.size()) > kMostCells) return std::nullopt;
+  Words columns;
+  for (const Guard letter : letters) {
+    const Guard calls = guards.at(NodeKind::PendingCall, letter);
+    const auto column =
+        std::ranges::find_if(contexts.calls, [&](Guard part) { return guards.without(calls, part) == kNever; });
+    if (calls != guards.at(NodeKind::MatchedCall, letter) || column == contexts.calls.end()) return std::nullopt;
+    columns.push_back(column - contexts.calls.begin());
+  }
+  Words entered;
+  for (size_t row = 0; row < contexts.entered.size(); row += contexts.calls.size()) {
+    for (const uint32_t column : columns) entered.push_back(contexts.entered[row + column]);
+  }
+  return entered;
+}
+
+Unit unit_of(Unit unit, const Machine& machine, Guards& guards) {
   const std::vector<Outcome>& possible = machine.contexts.possible;
   const auto table = [&](const auto& test) {
     Words values(possible.size());
@@ -33,7 +54,9 @@ Unit unit_of(Unit unit, const Machine& machine) {
   unit.closed = NumberTable(machine.automaton.closed);
   unit.closed_if_asked = NumberTable(machine.closed_if_asked);
   unit.appended = NumberTable(machine.automaton.appended);
-  Words entered = machine.contexts.entered;
+  const std::optional<Words> by_letter = entered_by_letter(machine, guards);
+  unit.call_settles_letter = by_letter.has_value();
+  Words entered = by_letter.value_or(machine.contexts.entered);
   std::ranges::replace(entered, kNone, 0U);
   unit.entered = NumberTable(std::move(entered));
   unit.stateless = is_stateless(machine);
@@ -47,9 +70,9 @@ Unit unit_of(Unit unit, const Machine& machine) {
   return unit;
 }
 
-Unit unit_of(Unit unit, const Judge& judge) {
+Unit unit_of(Unit unit, const Judge& judge, Guards& guards) {
   unit.lazy = std::get_if<LazyMachine>(&judge);
-  return unit.lazy != nullptr ? unit : unit_of(std::move(unit), std::get<Machine>(judge));
+  return unit.lazy != nullptr ? unit : unit_of(std::move(unit), std::get<Machine>(judge), guards);
 }
 
 }  // namespace
@@ -66,19 +89,19 @@ const Operand& NumberTable::global(Globals& globals) const {
   return global_;
 }
 
-std::vector<Unit> units_of(const Plan& plan) {
+std::vector<Unit> units_of(const Plan& plan, Guards& guards) {
   std::vector<Unit> units;
-  if (plan.assumptions) units.push_back(unit_of({.role = Unit::Role::Assumptions}, *plan.assumptions));
+  if (plan.assumptions) units.push_back(unit_of({.role = Unit::Role::Assumptions}, *plan.assumptions, guards));
   for (size_t at = 0; at < plan.properties.size(); ++at) {
-    units.push_back(unit_of({.property = at}, plan.properties[at].judge));
+    units.push_back(unit_of({.property = at}, plan.properties[at].judge, guards));
   }
   for (size_t at = 0; at < plan.properties.size(); ++at) {
     const PropertyPlan& property = plan.properties[at];
     if (property.offenders)
-      units.push_back(unit_of({.role = Unit::Role::Offenders, .property = at}, *property.offenders));
+      units.push_back(unit_of({.role = Unit::Role::Offenders, .property = at}, *property.offenders, guards));
     for (size_t filter = 0; filter < property.tallies.size(); ++filter) {
       const Unit tally{.role = Unit::Role::Tally, .property = at, .filter = filter};
-      units.push_back(unit_of(tally, property.tallies[filter].selected));
+      units.push_back(unit_of(tally, property.tallies[filter].selected, guards));
     }
   }
   return units;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "codegen/module_text.h"
+#include "ir/guards/guards.h"
 #include "ir/plan.h"
 #include "runtime/engine/code.h"
 
@@ -43,10 +44,13 @@ struct Unit {
   bool stateless = false;  // no step that matters starts from a hedge state other than 0
   bool can_wait = false;   // a query can leave a node undecided
 
+  // If a call alone settles its letter, the frame keeps that letter, and `entered` has a column for each letter.
+  bool call_settles_letter = false;
+
   bool is_query() const { return role >= Role::Offenders; }
 };
 
 // In the order of runtime::Code::machines.
-std::vector<Unit> units_of(const ir::Plan& plan);
+std::vector<Unit> units_of(const ir::Plan& plan, ir::Guards& guards);
 
 }  // namespace nwp::codegen

@@ -72,19 +72,19 @@ done:
 
 // `entry_points` gets the runtime::Code, and gives more functions.
 template <class EntryPoints>
-std::string module_with(const Plan& plan, Guards& guards, bool explains, const EntryPoints& entry_points) {
+std::string module_with(const Plan& plan, Guards& guards, bool standalone, const EntryPoints& entry_points) {
   const Budget::Allowance allowance(guards.budget());
   guards.budget().begin("generating code");
-  const std::vector<Unit> units = units_of(plan);
+  const std::vector<Unit> units = units_of(plan, guards);
   Globals globals;
-  Frame frame(units, guards, explains);
-  ModuleParts module{guards, plan.fields, globals, frame};
-  if (explains) frame.need_value({kNameField}, false, false);
+  Frame frame(units, guards, standalone);
+  ModuleParts module{guards, plan.fields, globals, frame, standalone};
+  if (standalone) frame.need_value({kNameField}, false, false);
   for (const PropertyPlan& property : plan.properties) {
     if (!property.offenders) continue;
     for (const FieldId field : property.fields) frame.need_value({field}, false, false);
   }
-  std::string functions = step_functions(units, module, explains);
+  std::string functions = step_functions(units, module);
   functions += entry_points(describe_code(units, module), module);
   return std::string(nwp_embedded_prelude().view()) + functions + globals.source();
 }

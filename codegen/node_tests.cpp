@@ -4,6 +4,7 @@
 
 #include "codegen/arithmetic.h"
 #include "codegen/text_tests.h"
+#include "ir/guards/evaluate.h"
 
 namespace nwp::codegen {
 
@@ -75,7 +76,19 @@ Guard NodeTests::simplified(Guard diagram) {
   const Guard low = simplified(node.low);
   const Guard high = simplified(node.high);
   if (low == kNever || high == kNever) return simplified_[diagram] = low == kNever ? high : low;
-  return simplified_[diagram] = low == high ? low : diagram;
+  const Atom& atom = module_.guards[node.atom];
+  const bool idle = low == high || (atom.kind == Atom::Kind::Has && if_zero(high, atom.slot) == low);
+  return simplified_[diagram] = idle ? high : diagram;
+}
+
+// An absent field is loaded as zero, so the tests of its value often go the right way with no test of its presence.
+Guard NodeTests::if_zero(Guard diagram, Slot slot) {
+  const Guards& guards = module_.guards;
+  for (;;) {
+    const Diagrams::Node node = guards.diagrams()[diagram];
+    if (guards.slots(node.atom) != std::vector{slot}) return diagram;
+    diagram = simplified(evaluate(guards, guards[node.atom], {}) ? node.high : node.low);
+  }
 }
 
 // The diagram itself comes first.

@@ -27,6 +27,7 @@ class NodeTests {
 
   bool is_leaf(ir::Guard diagram) const;
   ir::Guard simplified(ir::Guard diagram);
+  ir::Guard if_zero(ir::Guard diagram, ir::Slot slot);
   std::vector<ir::Guard> parts_of(ir::Guard diagram);
   Operand by_selects(ir::Guard diagram);
   Operand by_branches(const std::vector<ir::Guard>& parts);

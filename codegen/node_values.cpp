@@ -36,7 +36,8 @@ FieldOperands NodeValues::from_event(FieldId field) {
   if (type == Type::String) {
     result.size = if_present(f.load_number(4, sources_.values, at + offsetof(runtime::Value, size)));
     result.text = f.load("ptr", sources_.values, at);
-    const Operand head = f.value("call {{ i64, i64 }} @nwp.head(ptr {}, i64 {})", result.text, result.size);
+    const Operand head = f.value("call {{ i64, i64 }} @nwp.{}(ptr {}, i64 {})",
+                                 module_.standalone ? "head" : "aligned_head", result.text, result.size);
     result.word = f.value("extractvalue {{ i64, i64 }} {}, 0", head);
     result.high = f.value("extractvalue {{ i64, i64 }} {}, 1", head);
     return result;

@@ -10,6 +10,7 @@ struct ModuleParts {
   const std::vector<ir::FieldId>& fields;  // in the order of a step's values
   Globals& globals;
   Frame& frame;
+  bool standalone;  // an executable, and not a library
 };
 
 // A field in registers. An absent one is zero or empty, so that all tests of it see one real value.

@@ -5,7 +5,7 @@ target triple = "x86_64-unknown-linux-gnu"
 !0 = !{}
 !1 = !{!"branch_weights", i32 1, i32 2000}
 
-@nwp.zeros = private unnamed_addr constant [16 x i8] zeroinitializer, align 16
+@nwp.zeros = private unnamed_addr constant [16 x i8] zeroinitializer, align 32
 @nwp.mask_bytes = private unnamed_addr constant [4 x i64] [i64 -1, i64 -1, i64 0, i64 0], align 32
 
 declare i32 @memcmp(ptr, ptr, i64) nounwind
@@ -16,8 +16,9 @@ declare i32 @nwp1_find_word(ptr, i64, i64) nounwind willreturn memory(read)
 declare i32 @nwp1_find_text(ptr, i64, ptr, i64) nounwind willreturn memory(read)
 declare ptr @nwp1_make_lazy_engine(ptr, i64) nounwind
 
-; No branch depends on the size, and every load is an aligned word that holds a byte of the string.
-define internal { i64, i64 } @nwp.head(ptr %text, i64 %size) alwaysinline nounwind {
+; No branch depends on the size, and every load is an aligned word that holds a byte of the string. Memory checkers
+; accept that, so it is what a library uses.
+define internal { i64, i64 } @nwp.aligned_head(ptr %text, i64 %size) alwaysinline nounwind {
   %empty = icmp eq i64 %size, 0
   %start = select i1 %empty, ptr @nwp.zeros, ptr %text, !unpredictable !0
   %count = call i64 @llvm.umin.i64(i64 %size, i64 16)
@@ -39,6 +40,36 @@ define internal { i64, i64 } @nwp.head(ptr %text, i64 %size) alwaysinline nounwi
   %mask_offset = sub i64 16, %count
   %low_mask_at = getelementptr i8, ptr @nwp.mask_bytes, i64 %mask_offset
   %high_mask_at = getelementptr i8, ptr %low_mask_at, i64 8
+  %low_mask = load i64, ptr %low_mask_at, align 1
+  %high_mask = load i64, ptr %high_mask_at, align 1
+  %masked_low = and i64 %low, %low_mask
+  %masked_high = and i64 %high, %high_mask
+  %half = insertvalue { i64, i64 } poison, i64 %masked_low, 0
+  %both = insertvalue { i64, i64 } %half, i64 %masked_high, 1
+  ret { i64, i64 } %both
+}
+
+; The same in fewer instructions. It reads past a short string, but never into the next page.
+define internal { i64, i64 } @nwp.head(ptr %text, i64 %size) alwaysinline nounwind {
+entry:
+  %empty = icmp eq i64 %size, 0
+  %start = select i1 %empty, ptr @nwp.zeros, ptr %text, !unpredictable !0
+  %address = ptrtoint ptr %start to i32
+  %ahead = add i32 %address, 16
+  %in_page = and i32 %ahead, 4080
+  %at_edge = icmp eq i32 %in_page, 0
+  br i1 %at_edge, label %careful, label %quick, !prof !1
+careful:
+  %careful_head = call { i64, i64 } @nwp.aligned_head(ptr %start, i64 %size)
+  ret { i64, i64 } %careful_head
+quick:
+  %count = call i64 @llvm.umin.i64(i64 %size, i64 16)
+  %mask_offset = sub i64 16, %count
+  %low_mask_at = getelementptr i8, ptr @nwp.mask_bytes, i64 %mask_offset
+  %high_mask_at = getelementptr i8, ptr %low_mask_at, i64 8
+  %high_at = getelementptr i8, ptr %start, i64 8
+  %low = load i64, ptr %start, align 1
+  %high = load i64, ptr %high_at, align 1
   %low_mask = load i64, ptr %low_mask_at, align 1
   %high_mask = load i64, ptr %high_mask_at, align 1
   %masked_low = and i64 %low, %low_mask

@@ -17,14 +17,14 @@ int64_t state_offset(size_t unit, size_t member) { return sizeof(Core) + unit * 
 // Writes one function.
 class StepWriter {
  public:
-  StepWriter(const std::vector<Unit>& units, ModuleParts& module, const ConstantSets& sets, bool explains)
-      : units_(units), module_(module), sets_(sets), explains_(explains), frame_(module.frame) {}
+  StepWriter(const std::vector<Unit>& units, ModuleParts& module, const ConstantSets& sets)
+      : units_(units), module_(module), sets_(sets), frame_(module.frame) {}
 
   std::string call() {
     begin_step();
     const Operand is_full = f_.value("icmp eq ptr {}, {}", top(), f_.load("ptr", "%core", offsetof(Core, last)));
     f_.when(is_full, true, [&] {
-      const Operand failed = f_.value("call i64 @nwp1_grow(ptr %core)");
+      Operand failed = f_.value("call i64 @nwp1_grow(ptr %core)");
       return_if(f_.value("icmp ne i64 {}, 0", failed), [&] { return failed; });
     });
     const Operand level = top();
@@ -66,8 +66,7 @@ class StepWriter {
       tests.values.always = always;
       for_each_unit(tests, [&](size_t unit) {
         if (units_[unit].machine == nullptr) return;
-        f_.store_number(4, lookups.operand(letter_among(units_[unit].machine->automaton.letters)), "%letters",
-                        4 * unit);
+        f_.store_number(4, lookups.operand(letter_of(unit, tests)), "%letters", 4 * unit);
       });
     }
     f_.line("ret void");
@@ -108,7 +107,7 @@ class StepWriter {
   template <class Work>
   void in_both_modes(NodeTests& tests, const Work& work) {
     work(tests);
-    if (!explains_) return;
+    if (!module_.standalone) return;
     f_.when(f_.value("icmp ne i8 {}, 0", f_.load("i8", "%core", offsetof(Core, explains))), false, [&] {
       NodeTests inside = tests;
       inside.values.always = false;
@@ -128,6 +127,13 @@ class StepWriter {
   }
   Number hedge_in(size_t unit, const Operand& frame) {
     return units_[unit].stateless || frame.empty() ? Number(0U) : read(frame_.hedge(unit), frame);
+  }
+  Number letter_of(size_t unit, const NodeTests& tests) {
+    const Operand& call = tests.values.sources().call;
+    const bool is_kept = units_[unit].call_settles_letter && !call.empty();
+    const Frame::Cell cell = frame_.letter(unit);
+    return letter_among(units_[unit].machine->automaton.letters,
+                        is_kept ? f_.load_number(cell.width, call, cell.offset) : "");
   }
   void write(Frame::Cell cell, const Number& number, const Operand& frame, Lookups& lookups) {
     if (cell.width != 0) f_.store_number(cell.width, lookups.operand(number), frame, cell.offset);
@@ -160,7 +166,11 @@ class StepWriter {
     const Operand& level = tests.values.sources().level;
     const Number outer = read(frame_.context(unit), level);
     const Number state = lookups.index(outer, contexts.hedges, hedge_in(unit, level));
-    const Number context = lookups.at(own.entered, state, contexts.calls.size(), letter_among(contexts.calls));
+    const std::vector<Guard>& columns = own.call_settles_letter ? own.machine->automaton.letters : contexts.calls;
+    Number column = letter_among(columns);
+    if (frame_.letter(unit).width != 0) column = letter_among(columns, lookups.operand(column));
+    write(frame_.letter(unit), column, inner, lookups);
+    const Number context = lookups.at(own.entered, state, columns.size(), column);
     write(frame_.hedge(unit), 0U, inner, lookups);
     write(frame_.context(unit), context, inner, lookups);
     if (!own.is_query()) alert_on_verdict(unit, context, 0U, lookups);
@@ -190,7 +200,7 @@ class StepWriter {
     NodeTests outer(module_, sets_, f_, sources);
     in_both_modes(outer,
                   [&](NodeTests& tests) { for_each_unit(tests, [&](size_t unit) { append_node(unit, tests); }); });
-    if (explains_) f_.store("i8", sources.call.empty() ? "0" : "1", "%core", offsetof(Core, matched));
+    if (module_.standalone) f_.store("i8", sources.call.empty() ? "0" : "1", "%core", offsetof(Core, matched));
     // Only now has every guard read the node before this one.
     in_both_modes(outer, [&](NodeTests& tests) {
       for (const auto& [slot, kept] : frame_.values) {
@@ -210,7 +220,7 @@ class StepWriter {
     const Number children = hedge_in(unit, tests.values.sources().call);
     const Number left = hedge_in(unit, level);
     const Number context = read(frame_.context(unit), level);
-    const Number letter = letter_among(automaton.letters);
+    const Number letter = letter_of(unit, tests);
     const auto after = [&](const NumberTable& closed) {
       return lookups.at(own.appended, left, automaton.trees,
                         lookups.at(closed, children, automaton.letters.size(), letter));
@@ -251,16 +261,15 @@ class StepWriter {
   const std::vector<Unit>& units_;
   ModuleParts& module_;
   const ConstantSets& sets_;
-  bool explains_;
   Frame& frame_;
   FunctionText f_;
 };
 
 }  // namespace
 
-std::string step_functions(const std::vector<Unit>& units, ModuleParts& module, bool explains) {
+std::string step_functions(const std::vector<Unit>& units, ModuleParts& module) {
   const ConstantSets sets(units, module.guards, module.globals);
-  const auto writer = [&] { return StepWriter(units, module, sets, explains); };
+  const auto writer = [&] { return StepWriter(units, module, sets); };
   const auto write_all = [&] {
     std::string text = writer().matched_return();
     text += writer().pending_letters();

@@ -5,8 +5,7 @@
 
 namespace nwp::codegen {
 
-// Defines @nwp.step_call, @nwp.step_return, @nwp.step_event and @nwp.pending_letters of runtime::Code, and arranges the
-// frame. With `explains` they also do what reports need, in a run that asks for it.
-std::string step_functions(const std::vector<Unit>& units, ModuleParts& module, bool explains);
+// Defines the functions of runtime::Code, and arranges the frame. In an executable they also do what reports need.
+std::string step_functions(const std::vector<Unit>& units, ModuleParts& module);
 
 }  // namespace nwp::codegen

@@ -12,13 +12,13 @@ using namespace ir;
 
 namespace {
 
-struct Rule {
+struct PolicyRule {
   std::string name;
   Demand demand;
 };
 
-std::vector<Rule> rules_of(const Specification& items, const Specification& both) {
-  std::vector<Rule> rules;
+std::vector<PolicyRule> rules_of(const Specification& items, const Specification& both) {
+  std::vector<PolicyRule> rules;
   rules.reserve(items.assumptions.size() + items.properties.size());
   for (const Assumption& assumption : items.assumptions) {
     rules.push_back({fmt::format("the assumption on line {}", line_of(both, assumption.span)), {assumption.formula}});
@@ -27,14 +27,14 @@ std::vector<Rule> rules_of(const Specification& items, const Specification& both
   return rules;
 }
 
-std::vector<PolicyDifference::Change> forbidden_only_by(const std::vector<Rule>& strict,
-                                                        const std::vector<Rule>& lenient, Prover& prover) {
+std::vector<PolicyDifference::Change> forbidden_only_by(const std::vector<PolicyRule>& strict,
+                                                        const std::vector<PolicyRule>& lenient, Prover& prover) {
   std::vector<PolicyDifference::Change> changes;
-  for (const Rule& rule : strict) {
-    if (std::ranges::count(lenient, rule.demand, &Rule::demand) > 0) continue;
+  for (const PolicyRule& rule : strict) {
+    if (std::ranges::count(lenient, rule.demand, &PolicyRule::demand) > 0) continue;
     // A rule's namesake is the likeliest to imply it.
     std::vector<Demand> allowed;
-    for (const Rule& other : lenient)
+    for (const PolicyRule& other : lenient)
       allowed.insert(other.name == rule.name ? allowed.begin() : allowed.end(), other.demand);
     prover.translator().budget().begin("comparing " + rule.name);
     Search search = prover.find({{rule.demand.formula, false}}, allowed);
@@ -49,8 +49,8 @@ std::vector<PolicyDifference::Change> forbidden_only_by(const std::vector<Rule>&
 PolicyDifference diff(const Specification& old_policy, const Specification& new_policy, Budget& budget) {
   Specification both = old_policy;
   const Specification new_items = merge(both, new_policy);
-  const std::vector<Rule> old_rules = rules_of(old_policy, both);
-  const std::vector<Rule> new_rules = rules_of(new_items, both);
+  const std::vector<PolicyRule> old_rules = rules_of(old_policy, both);
+  const std::vector<PolicyRule> new_rules = rules_of(new_items, both);
   PolicyDifference result{.fields = both.fields};
   Prover prover(std::move(both), budget);
   result.newly_forbidden = forbidden_only_by(new_rules, old_rules, prover);

@@ -21,18 +21,29 @@ def units() -> dict[str, tuple[list[str], list[pathlib.Path]]]:
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
         source = pathlib.Path(entry["file"])
         target = re.search(r"CMakeFiles/(\w+)\.dir/", entry["command"])
-        if target and source.suffix == ".cpp" and BUILD not in source.parents:
+        members = re.findall('#include "(.*)"', source.read_text()) if source.parent.name == "Unity" else [source]
+        own = [path for path in map(pathlib.Path, members) if path.suffix == ".cpp" and BUILD not in path.parents]
+        if target and own:
             words = shlex.split(entry["command"])
             flags[target[1]] = words[1:words.index("-o")]
-            sources[target[1]].append(source)
+            sources[target[1]] += own
+
+    # The rest is compiled by scripts, against the checkout or against the installed <nwp/...>.
+    (BUILD / "tidy").mkdir(exist_ok=True)
+    if not (BUILD / "tidy/nwp").is_symlink():
+        (BUILD / "tidy/nwp").symlink_to(ROOT / "packaging")
+    listed = subprocess.check_output(["git", "ls-files", "*.cpp"], cwd=ROOT, text=True).splitlines()
+    for path in {ROOT / name for name in listed}.difference(*sources.values()):
+        flags[path.stem] = ["-std=c++20", "-Wall", "-Wextra", "-Wno-missing-field-initializers", f"-I{ROOT}", "-Itidy"]
+        sources[path.stem] = [path]
     return {name: (flags[name], sources[name]) for name in flags}
 
 
 def check(name: str, flags: list[str], sources: list[pathlib.Path]) -> bool:
     unit = BUILD / "tidy" / f"{name}.cpp"
-    unit.parent.mkdir(exist_ok=True)
     unit.write_text("".join(f'#include "{source}"  // NOLINT(bugprone-suspicious-include)\n' for source in sources))
-    done = subprocess.run(["clang-tidy-19", "--quiet", unit, "--", *flags, "-Wno-unknown-warning-option"],
+    # Clang takes the stable_sort of libstdc++ 12 for a use of what that library deprecates.
+    done = subprocess.run(["clang-tidy-19", "--quiet", unit, "--", *flags, "-Wno-deprecated-declarations"],
                           cwd=BUILD, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     print(f"clang-tidy {name}: {'ok' if done.returncode == 0 else done.stdout}", flush=True)
     return done.returncode == 0
@@ -40,10 +51,6 @@ def check(name: str, flags: list[str], sources: list[pathlib.Path]) -> bool:
 
 def main() -> int:
     found = units()
-    listed = subprocess.check_output(["git", "ls-files", "*.cpp"], cwd=ROOT, text=True).splitlines()
-    outside = sorted({ROOT / path for path in listed} - {path for _, sources in found.values() for path in sources})
-    if outside:
-        sys.exit("No target compiles these, so they cannot be checked:\n" + "\n".join(map(str, outside)))
     names = sys.argv[1:] or sorted(found, key=lambda name: -len(found[name][1]))
     with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         return 0 if all(list(pool.map(lambda name: check(name, *found[name]), names))) else 1

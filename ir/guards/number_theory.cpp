@@ -116,6 +116,7 @@ class Decoder {
     if (formula.is_not()) return guards_.complement(guard(formula.arg(0)));
     if (formula.is_and() || formula.is_or()) {
       std::vector<Guard> parts;
+      parts.reserve(formula.num_args());
       for (unsigned at = 0; at < formula.num_args(); ++at) parts.push_back(guard(formula.arg(at)));
       return formula.is_and() ? guards_.all_of(parts) : guards_.any_of(parts);
     }

@@ -79,8 +79,8 @@ struct MachineCode {
   Table closed;
   Table closed_if_asked;
   Table appended;
-  Table outcomes;
-  Table possible_by_context;
+  const uint8_t* outcomes;
+  const uint8_t* possible_by_context;
 
   uint32_t close(uint32_t children, uint32_t letter) const { return closed[children * letters + letter]; }
   uint32_t close_asked(uint32_t children, uint32_t letter) const {
@@ -139,7 +139,8 @@ struct Core {
   uint64_t undecided;
   Status status;
   uint8_t explains;
-  uint8_t matched;  // for trackers: the latest node to end was a call
+  uint8_t matched;      // for trackers: the latest node to end was a call
+  uint8_t starts_open;  // an earlier trace has shown that nothing is certain before the first event
   const Code* code;
   LazyEngine* own_lazy_engine;
   uint32_t* letters;  // room for Code::pending_letters

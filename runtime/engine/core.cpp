@@ -15,15 +15,18 @@ Status stop(Core& core, Status status) {
 }
 
 template <class Visit>
-void for_each_watched_judge(Core& core, const Visit& visit) {
-  for (uint64_t index = 0; index < core.code->judges; ++index) {
-    if (core.machine(index).watched != 0) visit(index, core.code->machines[index], core.machine(index));
+[[gnu::always_inline]] inline void for_each_watched_judge(Core& core, const Visit& visit) {
+  const MachineCode* machine = core.code->machines.data;
+  MachineState* state = &core.machine(0);
+  for (uint64_t index = 0, judges = core.code->judges; index < judges; ++index, ++machine, ++state) {
+    if (state->watched != 0) visit(index, *machine, *state);
   }
 }
 
 // Asks each lazy machine. Whether one of them has decided.
 template <class Question>
 bool ask_lazy_runs(Core& core, const Question& question) {
+  if (core.code->make_lazy_engine == nullptr) return false;
   bool decided = false;
   for_each_watched_judge(core, [&](uint64_t, const MachineCode&, MachineState& state) {
     if (state.lazy == nullptr) return;
@@ -35,11 +38,13 @@ bool ask_lazy_runs(Core& core, const Question& question) {
   return decided;
 }
 
-// An event that breaks the assumptions gives no verdict.
-Status record_verdicts(Core& core, bool at_end) {
+// `possible` gives the outcomes of a deterministic judge. An event that breaks the assumptions gives no verdict.
+template <class Possible>
+Status record_verdicts(Core& core, bool at_end, const Possible& possible) {
   bool broken = false;
   for_each_watched_judge(core, [&](uint64_t, const MachineCode& machine, MachineState& state) {
-    broken = broken || (state.possible & (is_judge_of_property(machine) ? kCanHold | kCanFail : kCanHold)) == 0;
+    if (state.lazy == nullptr) state.possible = possible(machine, state);
+    broken |= (state.possible & (is_judge_of_property(machine) ? kCanHold | kCanFail : kCanHold)) == 0;
   });
   if (broken) return stop(core, Status::AssumptionBroken);
   for_each_watched_judge(core, [&](uint64_t, const MachineCode& machine, MachineState& state) {
@@ -56,15 +61,16 @@ Status record_verdicts(Core& core, bool at_end) {
 }
 
 Status decide(Core& core) {
-  for_each_watched_judge(core, [&](uint64_t, const MachineCode& machine, MachineState& state) {
-    if (state.lazy == nullptr) state.possible = machine.possible(core.top, machine.hedge.in(core.top));
+  return record_verdicts(core, false, [top = core.top](const MachineCode& machine, const MachineState&) {
+    return machine.possible(top, machine.hedge.in(top));
   });
-  return record_verdicts(core, false);
 }
+
+uint64_t first_property(const Code& code) { return code.judges > 0 && !is_judge_of_property(code.machines[0]) ? 1 : 0; }
 
 MachineState* state_of_property(Core& core, uint64_t property) {
   const Code& code = *core.code;
-  const uint64_t index = property + (code.judges > 0 && !is_judge_of_property(code.machines[0]) ? 1 : 0);
+  const uint64_t index = property + first_property(code);
   return index < code.judges && core.machine(index).count != 0 ? &core.machine(index) : nullptr;
 }
 
@@ -114,16 +120,20 @@ Status nwp1_start(Core* core) {
   const Code& code = *core->code;
   core->top = core->base;
   core->events = 0;
-  core->undecided = 0;
+  core->undecided = code.judges - first_property(code);
   core->status = Status::Fine;
   std::memset(core->base, 0, code.first_buffer);
   for (uint64_t index = 0; index < code.machines.size; ++index) {
     MachineState& state = core->machine(index);
     state = {.lazy = state.lazy, .watched = 1};
-    if (is_judge_of_property(code.machines[index])) ++core->undecided;
   }
   ask_lazy_runs(*core, [](MachineState& state) { return state.lazy->start(); });
-  return decide(*core);
+  if (core->starts_open != 0) return core->status;
+  const Status status = decide(*core);
+  uint64_t open = 0;
+  for_each_watched_judge(*core, [&](uint64_t, const MachineCode&, MachineState&) { ++open; });
+  core->starts_open = open == code.judges ? 1 : 0;
+  return status;
 }
 
 Status nwp1_settle(Core* core, EventKind kind, Alert alert) {
@@ -146,10 +156,8 @@ Status nwp1_finish(Core* core) {
       state.left = machine.append(machine.hedge.in(frame - code.frame_bytes), tree);
     });
   }
-  for_each_watched_judge(*core, [&](uint64_t, const MachineCode& machine, MachineState& state) {
-    if (state.lazy == nullptr) state.possible = machine.outcomes[state.left];
-  });
-  return record_verdicts(*core, true);
+  return record_verdicts(
+      *core, true, [](const MachineCode& machine, const MachineState& state) { return machine.outcomes[state.left]; });
 }
 
 uint32_t nwp1_verdict(Core* core, uint32_t property) {

@@ -47,7 +47,7 @@ void Run::start() {
   convictions_.clear();
   place_ = 0;
   stopped_ = false;
-  reported_undecided_ = ~uint64_t{0};
+  reported_undecided_ = session_.program_.properties.size;
   nwp1_start(core_.get());
   report(false);
 }
@@ -108,7 +108,7 @@ void Run::report(bool at_end) {
   }
   if (std::exchange(reported_undecided_, core_->undecided) != core_->undecided) {
     for (uint64_t machine = 0; machine < code_.judges; ++machine) {
-      if (std::exchange(core_->machine(machine).unreported, 0) != 0) listener_.on_verdict(verdict_of(machine));
+      if (std::exchange(core_->machine(machine).unreported, 0) != 0) report_verdict(machine);
     }
   }
   if (session_.detail_ == Detail::AllOffenders) {
@@ -119,14 +119,18 @@ void Run::report(bool at_end) {
   convictions_.clear();
 }
 
-Verdict Run::verdict_of(uint64_t machine) {
+void Run::report_verdict(uint64_t machine) {
   const MachineState& state = core_->machine(machine);
-  Verdict verdict{.property = code_.machines[machine].property,
-                  .holds = (state.possible & kCanHold) != 0,
-                  .at_end = state.at_end != 0,
-                  .event = core_->events,
-                  .place = place_};
-  if (verdict.holds || session_.detail_ == Detail::Verdicts) return verdict;
+  plain_verdict_.property = code_.machines[machine].property;
+  plain_verdict_.holds = (state.possible & kCanHold) != 0;
+  plain_verdict_.at_end = state.at_end != 0;
+  plain_verdict_.event = core_->events;
+  plain_verdict_.place = place_;
+  const bool is_plain = plain_verdict_.holds || session_.detail_ == Detail::Verdicts;
+  is_plain ? listener_.on_verdict(plain_verdict_) : listener_.on_verdict(explained(plain_verdict_, state));
+}
+
+Verdict Run::explained(Verdict verdict, const MachineState& state) {
   verdict.open_calls = StackView(session_.program_, *core_).path(depth());
   const PropertyInfo& property = session_.program_.properties[verdict.property];
   if (property.has_offenders != 0) verdict.offender = offender_of(verdict.property);

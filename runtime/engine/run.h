@@ -67,7 +67,8 @@ class Run {
   void attend(EventKind kind, const Value* values, Alert alert);
   void close_trackers();
   void report(bool at_end);
-  Verdict verdict_of(uint64_t machine);
+  void report_verdict(uint64_t machine);
+  Verdict explained(Verdict verdict, const MachineState& state);
   std::optional<Offender> offender_of(uint64_t property);
 
   Session& session_;
@@ -76,6 +77,7 @@ class Run {
   std::unique_ptr<Core, void (*)(Core*)> core_;
   std::vector<Tracker> trackers_;
   std::vector<Conviction> convictions_;  // by the latest event
+  Verdict plain_verdict_;                // reused, since short traces with many properties are mostly verdicts
   Place place_ = 0;
   uint64_t reported_undecided_ = 0;
   bool stopped_ = false;
