@@ -43,7 +43,7 @@ class KeyMap {
   // Eight bytes are read even from a shorter key.
   uint32_t find_padded(std::string_view key) const {
     const unsigned half = 4 * std::min<size_t>(key.size(), 8);
-    return find(key, load<uint64_t>(key.data()) & ~(~uint64_t{0} << half << half));
+    return find(key, load<uint64_t>(key.begin()) & ~(~uint64_t{0} << half << half));
   }
 
  private:
@@ -56,9 +56,10 @@ class KeyMap {
   };
 
   static uint64_t head_of(std::string_view key) {
-    if (key.size() >= 8) return load<uint64_t>(key.data());
+    if (key.size() >= 8) return load<uint64_t>(key.begin());
     if (key.size() >= 4) {
-      return load<uint32_t>(key.data()) | uint64_t{load<uint32_t>(key.data() + key.size() - 4)} << 8 * (key.size() - 4);
+      return load<uint32_t>(key.begin()) | uint64_t{load<uint32_t>(key.begin() + key.size() - 4)}
+                                               << 8 * (key.size() - 4);
     }
     uint64_t head = 0;
     for (size_t at = key.size(); at > 0; --at) head = head << 8 | static_cast<uint8_t>(key[at - 1]);
@@ -67,7 +68,7 @@ class KeyMap {
 
   static bool same_rest(std::string_view key, std::string_view known) {
     const size_t last = key.size() - 8;
-    return load<uint64_t>(key.data() + last) == load<uint64_t>(known.data() + last) && (last <= 8 || key == known);
+    return load<uint64_t>(key.begin() + last) == load<uint64_t>(known.begin() + last) && (last <= 8 || key == known);
   }
 
   size_t home(uint64_t head, size_t size) const { return (head + size) * 0x9E3779B97F4A7C15 >> shift_; }

@@ -1,5 +1,7 @@
 #include "runtime/json/quick.h"
 
+#include <utility>
+
 #include "runtime/json/instructions.h"
 
 namespace nwp::runtime {
@@ -15,29 +17,27 @@ class QuickParser {
     const KeyTree* keys = &outermost;
     if (*at != '{') return {};
     at = space(at + 1);
-    for (bool empty = *at == '}';; empty = false) {
-      if (!empty) {
-        const char* key = at + 1;
-        const char* quote = key + instructions_.plain_bytes(key);
-        if (*at != '"') return {};
-        if (*quote != '"' && (quote = long_key(quote)) == nullptr) return {};
-        const KeyTree::Member& member = keys->find({key, quote});
-        if ((at = colon(quote + 1)) == nullptr) return {};
-        Scalar& cell = cells[member.cell];
-        if ((*at | 0x20) != '{') {
-          at = scalar(at, cell);
-        } else if (cell = {.type = *at == '{' ? Scalar::Type::Object : Scalar::Type::Array};
-                   *at != '{' || !member.inside) {
-          at = container(at);
-        } else {
-          if (depth == kMostWantedLevels) return {};
-          levels[depth++] = keys;
-          keys = member.inside.get();
-          at = space(at + 1);
-          if (*at != '}') continue;
-        }
-        if (at == nullptr) return {};
+    if (*at == '}') return result(at + 1);
+    for (;;) {
+      const char* quote = plain_key_end(at);
+      if (quote == nullptr) return {};
+      const KeyTree::Member& member = keys->find({at + 1, quote});
+      at = colon(quote + 1);
+      if (at == nullptr) return {};
+      Scalar& cell = cells[member.cell];
+      if (!opens(*at)) {
+        at = scalar(at, cell);
+      } else if (*at == '{' && member.inside) {
+        if (depth == kMostWantedLevels) return {};
+        cell = {.type = Scalar::Type::Object};
+        levels[depth++] = std::exchange(keys, member.inside.get());
+        at = space(at + 1);
+        if (*at != '}') continue;
+      } else {
+        cell = {.type = *at == '{' ? Scalar::Type::Object : Scalar::Type::Array};
+        at = container(at);
       }
+      if (at == nullptr) return {};
       for (at = space(at); *at != ','; at = space(at + 1)) {
         if (*at != '}') return {};
         if (depth == 0) return result(at + 1);
@@ -73,10 +73,14 @@ class QuickParser {
     return *at == ':' ? space(at + 1) : nullptr;
   }
 
-  static const char* long_key(const char* at) {
-    bool escaped = false;
-    at = scan_string(at, escaped);
-    return *at == '"' && !escaped ? at : nullptr;
+  static bool opens(char c) { return (c | 0x20) == '{'; }
+  static bool closes(char c) { return (c | 0x20) == '}'; }
+
+  // The closing quote of a key with no escapes.
+  const char* plain_key_end(const char* at) {
+    Scalar::Type type = {};
+    const char* quote = *at == '"' ? string_end(instructions_, at + 1, type, escapes_) : nullptr;
+    return type == Scalar::Type::String ? quote : nullptr;
   }
 
   const char* scalar(const char* at, Scalar& value) {
@@ -94,25 +98,28 @@ class QuickParser {
     uint64_t objects = 1;  // below a leading 1, a bit for each open container that tells whether it is an object
     Scalar unused;
     for (;;) {
-      bool opened = (*at | 0x20) == '{';
+      bool opened = opens(*at);
       if (opened) {
         if (objects >> kQuickDepth != 0) return nullptr;
         objects = 2 * objects + (*at == '{' ? 1 : 0);
         at = space(at + 1);
-        opened = (*at | 0x20) != '}';
-      } else if ((at = scalar(at, unused)) == nullptr) {
-        return nullptr;
+        opened = !closes(*at);
+      } else {
+        at = scalar(at, unused);
+        if (at == nullptr) return nullptr;
       }
       if (!opened) {
         for (at = space(at); *at != ','; at = space(at + 1)) {
           if (*at != ((objects & 1) != 0 ? '}' : ']')) return nullptr;
-          if ((objects /= 2) == 1) return at + 1;
+          objects /= 2;
+          if (objects == 1) return at + 1;
         }
         at = space(at + 1);
       }
       if ((objects & 1) == 0) continue;
-      if (*at != '"' || (at = string_end(instructions_, at + 1, unused.type, escapes_)) == nullptr) return nullptr;
-      if ((at = colon(at + 1)) == nullptr) return nullptr;
+      const char* quote = plain_key_end(at);
+      at = quote != nullptr ? colon(quote + 1) : nullptr;
+      if (at == nullptr) return nullptr;
     }
   }
 

@@ -59,7 +59,9 @@ class Detector {
     std::string start;
     for (++at_; more() && seen_[at_] != '"' && seen_[at_] != '\n'; ++at_) {
       if (start.size() < 40) start += seen_[at_];
-      if (seen_[at_] == '\\' && (++at_, !more())) return start;
+      if (seen_[at_] != '\\') continue;
+      ++at_;
+      if (!more()) return start;
     }
     if (more()) ++at_;
     return start;

@@ -9,7 +9,7 @@
 namespace nwp::runtime {
 namespace {
 
-constexpr uint8_t kEnd = 3;  // follows the values of EventKind
+constexpr uint8_t kEndOfTrace = 3;  // follows the values of EventKind
 
 class EventsReader {
  public:
@@ -23,10 +23,10 @@ class EventsReader {
     record_.add_column(paths_of(spelling_.trace_key));
     for (uint32_t field = 0; field < in_.fields.size(); ++field) add_field(in_.fields[field].key.view());
     if (in_.fields.on_lookup) record_.discover_keys([this](std::string_view path) { discover(path); });
-    for (uint8_t kind = 0; kind <= kEnd; ++kind) {
+    for (uint8_t kind = 0; kind <= kEndOfTrace; ++kind) {
       for (const std::string& word : spelling_.kinds[kind]) add_kind_word(word, kind);
     }
-    for (uint8_t kind = 0; kind <= kEnd; ++kind) {
+    for (uint8_t kind = 0; kind <= kEndOfTrace; ++kind) {
       if (spelling_.kinds[kind].empty()) add_kind_word(EventSpelling::kWords[kind], kind);
     }
   }
@@ -98,14 +98,15 @@ class EventsReader {
       if (!at_hand) record_.parse_slowly(cursor_);
       parsed = true;
       kind = kind_of_record();
-      if (kind != kEnd) in_.fields.convert_all(record_.columns() + kFirstFieldColumn, &values_[batched_ * width_]);
+      if (kind != kEndOfTrace)
+        in_.fields.convert_all(record_.columns() + kFirstFieldColumn, &values_[batched_ * width_]);
       check_trace_key();
     } catch (InputError& error) {
       return refuse(error, line, parsed);
     }
     if (record_[kTraceColumn].present() || current_ == nullptr || !current_->first.empty())
       select_trace(record_[kTraceColumn]);
-    if (kind == kEnd) return end_trace();
+    if (kind == kEndOfTrace) return end_trace();
     TraceSink* sink = current_->second.sink.get();
     if (sink == nullptr) [[unlikely]] {
       in_.sink.note(Note::RecordOfSpoiledTrace);

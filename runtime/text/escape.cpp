@@ -16,7 +16,7 @@ void for_each_character(std::string_view text, Visit visit) {
   while (!text.empty()) {
     const size_t size = utf8_character_size(text.data(), text.size());
     const std::string_view bytes = text.substr(0, size == 0 ? 1 : size);
-    visit(size == 0 ? kNotUtf8 : utf8_code(text.data(), size), bytes);
+    visit(size == 0 ? kNotUtf8 : utf8_code(text.begin(), size), bytes);
     text.remove_prefix(bytes.size());
   }
 }

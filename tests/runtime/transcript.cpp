@@ -12,10 +12,10 @@ namespace {
 FieldInfo field_from(std::string_view written) {
   for (const FieldType type : {FieldType::Bool, FieldType::Int, FieldType::Bits, FieldType::Float}) {
     const std::string suffix = concat(':', type_name(type));
-    const Text key = {{written.data(), written.size() - suffix.size()}};
+    const Text key = {{written.begin(), written.size() - suffix.size()}};
     if (written.ends_with(suffix)) return {key, key, type, 1};
   }
-  const Text key = {{written.data(), written.size()}};
+  const Text key = {{written.begin(), written.size()}};
   return {key, key, FieldType::String, 1};
 }
 

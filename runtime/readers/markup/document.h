@@ -89,7 +89,7 @@ class Document {
   void set(Fields::Indices fields, std::string_view text, uint64_t line) {
     for (const uint32_t field : fields) {
       if (in_.fields[field].type == FieldType::String) {
-        values_[field] = {.text = text.data(), .size = static_cast<uint32_t>(text.size()), .present = 1};
+        values_[field] = {.text = text.begin(), .size = static_cast<uint32_t>(text.size()), .present = 1};
       } else {
         convert(field, text, line);
       }

@@ -35,7 +35,8 @@ class HtmlText {
   int take() {
     const int c = peek();
     if (c == kEnd) return c;
-    if (*at_++ == '\r' && peek() == '\n' && *at_ == '\n') ++at_;
+    const bool was_return = *at_++ == '\r';
+    if (was_return && peek() == '\n' && *at_ == '\n') ++at_;
     line_ += c == '\n' ? 1 : 0;
     return c;
   }

@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::string_view kKindNames[] = {"internal", "internal", "server", "client", "producer", "consumer"};
 
-Place place_of(const SpanTree::Node& node) { return std::bit_cast<Place>(node.report); }
+Place place_of(const SpanTree::Node& node) { return std::bit_cast<Place>(node.span); }
 
 }  // namespace
 
@@ -32,7 +32,7 @@ void SpanFeeder::feed(const SpanTree& tree, TraceSink& trace) {
     OpenSpan& top = open_.back();
     const uint32_t child = top.next_child;
     if (events_.size() > top.events_below &&
-        (child == SpanTree::kNone || events_.back()->time <= tree[child].span.start)) {
+        (child == SpanTree::kNone || events_.back()->time <= tree[child].span->start)) {
       loaded_ = SpanTree::kNone;
       clear(values_);
       rows_.overlay(events_.back()->row(), values_.data());
@@ -44,7 +44,7 @@ void SpanFeeder::feed(const SpanTree& tree, TraceSink& trace) {
       enter(tree, child, trace);
     } else if (top.node != SpanTree::kNone) {
       if (loaded_ != top.node) load_span(tree, top.node);
-      set_time(time_, tree[top.node].span.end, time_digits_);
+      set_time(time_, tree[top.node].span->end, time_digits_);
       trace.feed(EventKind::Return, values_.data(), place_of(tree[top.node]));
       open_.pop_back();
     } else {
@@ -56,8 +56,8 @@ void SpanFeeder::feed(const SpanTree& tree, TraceSink& trace) {
 void SpanFeeder::enter(const SpanTree& tree, uint32_t node, TraceSink& trace) {
   open_.push_back({node, tree[node].first_child, events_.size()});
   load_span(tree, node);
-  if (tree[node].report->events != nullptr || tree[node].later_report != SpanTree::kNone) queue_events(tree, node);
-  set_time(time_, tree[node].span.start, time_digits_);
+  if (tree[node].span->events != nullptr || tree[node].later_report != SpanTree::kNone) queue_events(tree, node);
+  set_time(time_, tree[node].span->start, time_digits_);
   trace.feed(EventKind::Call, values_.data(), place_of(tree[node]));
 }
 
@@ -68,9 +68,9 @@ void SpanFeeder::queue_events(const SpanTree& tree, uint32_t node) {
   };
   // Both lists run from the latest to the earliest, as the queue does.
   for (uint32_t later = tree[node].later_report; later != SpanTree::kNone; later = tree[later].later_report) {
-    add(*tree[later].report);
+    add(*tree[later].span);
   }
-  add(*tree[node].report);
+  add(*tree[node].span);
   if (tree[node].later_report != SpanTree::kNone) {
     // A span that was reported twice has its annotations twice. They are told apart by time and name.
     std::set<std::pair<int64_t, std::string_view>> seen;
@@ -90,14 +90,14 @@ void SpanFeeder::queue_events(const SpanTree& tree, uint32_t node) {
 
 void SpanFeeder::load_span(const SpanTree& tree, uint32_t node) {
   loaded_ = node;
-  const Span& span = tree[node].span;
+  const Span& span = *tree[node].span;
   Value* values = values_.data();
   clear(values_);
   if (span.resource != nullptr && span.resource->row != nullptr) rows_.overlay(span.resource->row, values);
   for (uint32_t later = tree[node].later_report; later != SpanTree::kNone; later = tree[later].later_report) {
-    rows_.overlay(tree[later].report->row(), values);
+    rows_.overlay(tree[later].span->row(), values);
   }
-  rows_.overlay(tree[node].report->row(), values);
+  rows_.overlay(tree[node].span->row(), values);
   if (!id_.empty()) fields_.convert(id_, Scalar::of(id_text_ = ids_.text_of(span.id)), values);
   if (!kind_.empty()) fields_.convert(kind_, Scalar::of(kKindNames[static_cast<size_t>(span.kind)]), values);
   for (const uint32_t field : error_) {

@@ -71,7 +71,7 @@ std::string canonical_id(std::string_view written) {
 
 void SpanIds::parse(std::string_view written, SpanId& id) {
   uint64_t value = 0;
-  id = written.size() == 16 && from_16_hex_digits(written.data(), value) ? SpanId{value, 16} : parse_unusual(written);
+  id = written.size() == 16 && from_16_hex_digits(written.begin(), value) ? SpanId{value, 16} : parse_unusual(written);
 }
 
 SpanId SpanIds::parse_unusual(std::string_view written) {

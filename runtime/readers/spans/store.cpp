@@ -81,21 +81,22 @@ void SpanStore::fill(Resource& resource, const Value* values) {
 void SpanStore::replay() {
   SpanTree tree(ids_, sink_);
   SpanFeeder feeder(fields_, rows_, ids_);
-  std::vector<const Span*> reports;
   for (const Trace& trace : traces_) {
-    reports.clear();
+    const Span* earliest = nullptr;
+    uint64_t reports = 0;
     bool spoiled = trace.spoiled;
     for (const Span* span = trace.latest; span != nullptr; span = span->next) {
-      reports.push_back(span);
-      // The traces that come next mostly lie a little further on.
-      for (const size_t line : {0, 64}) __builtin_prefetch(reinterpret_cast<const char*>(span) + kPrefetchBytes + line);
+      earliest = span;
+      ++reports;
       spoiled |= span->resource != nullptr && span->resource->spoiled;
+      // The traces that come next mostly lie a little further on.
+      __builtin_prefetch(reinterpret_cast<const char*>(span) + kPrefetchBytes);
+      __builtin_prefetch(reinterpret_cast<const char*>(span + 1) + kPrefetchBytes);
     }
-    if (spoiled) sink_.note(Note::RecordOfSpoiledTrace, reports.size());
-    if (spoiled || reports.empty()) continue;
-    std::reverse(reports.begin(), reports.end());
-    tree.build(reports);
-    const Span& first = *reports.front();
+    if (spoiled) sink_.note(Note::RecordOfSpoiledTrace, reports);
+    if (spoiled || earliest == nullptr) continue;
+    tree.build(trace.latest);
+    const Span& first = *earliest;
     const auto fed = sink_.open({files_[first.file], std::string(trace.name), this, traces_.size() == 1});
     try {
       feeder.feed(tree, *fed);

@@ -13,22 +13,20 @@ SpanTree::SpanTree(const SpanIds& ids, Sink& sink)
       sink_(sink),
       multiplier_(std::chrono::steady_clock::now().time_since_epoch().count() * 0x9E3779B97F4A7C15 | 1) {}
 
-void SpanTree::build(const std::vector<const Span*>& reports) {
-  nodes_.clear();
-  nodes_.reserve(reports.size());
+void SpanTree::build(Span* latest) {
+  size_t count = 0;
+  for (const Span* report = latest; report != nullptr; report = report->next) ++count;
+  nodes_.assign(count, {});
   spans_.clear();
-  table_.assign(std::bit_ceil(4 * reports.size()), {});
-  for (const Span* report : reports) {
-    nodes_.push_back({*report, report});
-    if (report->from_zipkin && report->kind == SpanKind::Client) {
-      Holders& holders = holders_of(report->id);
-      holders.id = report->id;
-      holders.has_client = true;
-    }
+  // A sparse table is faster, unless it is large.
+  table_.assign(std::bit_ceil(count < 1024 ? 4 * count : count + count / 2), {});
+  for (Span* report = latest; report != nullptr; report = report->next) {
+    nodes_[--count].span = report;
+    if (is_zipkin_client(count)) holders_of(report->id).any = count;
   }
   for (uint32_t node = 0; node < nodes_.size(); ++node) index(node);
   for (const uint32_t node : spans_) {
-    Span& span = nodes_[node].span;
+    Span& span = *nodes_[node].span;
     const bool known = span.start != kNoTime && span.end != kNoTime;
     if (span.end_is_duration && (!known || __builtin_add_overflow(span.start, span.end, &span.end))) span.end = kNoTime;
     if (span.end != kNoTime && span.end < span.start) sink_.note(Note::NegativeDuration);
@@ -36,36 +34,40 @@ void SpanTree::build(const std::vector<const Span*>& reports) {
   }
   break_cycles();
   std::sort(spans_.begin(), spans_.end(), [this](uint32_t a, uint32_t b) {
-    return nodes_[a].span.start != nodes_[b].span.start ? nodes_[a].span.start < nodes_[b].span.start
-                                                        : starts_before(a, b);
+    return nodes_[a].span->start != nodes_[b].span->start ? nodes_[a].span->start < nodes_[b].span->start
+                                                          : starts_before(a, b);
   });
   first_root_ = kNone;
   for (auto node = spans_.rbegin(); node != spans_.rend(); ++node) {
     Node& child = nodes_[*node];
     child.next_sibling = std::exchange(child.parent == kNone ? first_root_ : nodes_[child.parent].first_child, *node);
     if (child.next_sibling == kNone) continue;
-    const int64_t next_start = nodes_[child.next_sibling].span.start;
-    sink_.note(Note::OverlappingSiblings, next_start != kNoTime && next_start < child.span.end ? 1 : 0);
+    const int64_t next_start = nodes_[child.next_sibling].span->start;
+    sink_.note(Note::OverlappingSiblings, next_start != kNoTime && next_start < child.span->end ? 1 : 0);
   }
 }
 
 SpanTree::Holders& SpanTree::holders_of(SpanId id) {
   const uint64_t mixed = id.value * multiplier_;
   size_t slot = (mixed ^ mixed >> 32) * 0x9E3779B97F4A7C15 >> (64 - std::countr_zero(table_.size()));
-  while (table_[slot].id.present() && table_[slot].id != id) slot = (slot + 1) & (table_.size() - 1);
+  while (table_[slot].any != kNone && nodes_[table_[slot].any].span->id != id) slot = (slot + 1) & (table_.size() - 1);
   return table_[slot];
 }
 
+bool SpanTree::is_zipkin_client(uint32_t node) const {
+  return nodes_[node].span->from_zipkin && nodes_[node].span->kind == SpanKind::Client;
+}
+
 void SpanTree::index(uint32_t node) {
-  Span& span = nodes_[node].span;
+  Span& span = *nodes_[node].span;
   Holders& holders = holders_of(span.id);
-  holders.id = span.id;
+  if (holders.any == kNone) holders.any = node;
   // Older tracers share an id without saying so.
-  span.shared |= span.from_zipkin && span.kind == SpanKind::Server && holders.has_client;
+  span.shared |= span.from_zipkin && span.kind == SpanKind::Server && is_zipkin_client(holders.any);
   uint32_t& holder = span.shared ? holders.shared : holders.first;
   if (holder == kNone) {
     holder = node;
-  } else if (span.from_zipkin && nodes_[holder].span.from_zipkin) {
+  } else if (span.from_zipkin && nodes_[holder].span->from_zipkin) {
     return merge(holder, node);
   } else {
     sink_.note(Note::SharedId);
@@ -75,8 +77,8 @@ void SpanTree::index(uint32_t node) {
 
 void SpanTree::merge(uint32_t into, uint32_t report) {
   sink_.note(Note::MergedReport);
-  Span& span = nodes_[into].span;
-  const Span& more = nodes_[report].span;
+  Span& span = *nodes_[into].span;
+  const Span& more = *nodes_[report].span;
   if (span.start == kNoTime) span.start = more.start;
   if (span.end == kNoTime) span.end = more.end;
   if (span.resource == nullptr) span.resource = more.resource;
@@ -87,7 +89,7 @@ void SpanTree::merge(uint32_t into, uint32_t report) {
 }
 
 void SpanTree::find_parent(uint32_t node) {
-  const Span& span = nodes_[node].span;
+  const Span& span = *nodes_[node].span;
   uint32_t& parent = nodes_[node].parent;
   if (span.shared) parent = holders_of(span.id).first;
   if (parent != kNone || !span.parent.present()) return;
@@ -112,8 +114,8 @@ void SpanTree::break_cycles() {
 }
 
 bool SpanTree::starts_before(uint32_t a, uint32_t b) const {
-  const Span& first = nodes_[a].span;
-  const Span& second = nodes_[b].span;
+  const Span& first = *nodes_[a].span;
+  const Span& second = *nodes_[b].span;
   if (first.start != second.start) return first.start < second.start;
   return first.id != second.id ? ids_.less(first.id, second.id) : a < b;
 }

@@ -14,8 +14,7 @@ class SpanTree {
   static constexpr uint32_t kNone = ~uint32_t{0};
 
   struct Node {
-    Span span;                      // with all of its reports merged, and `end` as a time
-    const Span* report;             // the first
+    Span* span = nullptr;           // the first report, with the others merged into it, and `end` as a time
     uint32_t later_report = kNone;  // leads to the others, latest first
     uint32_t parent = kNone;
     uint32_t first_child = kNone;
@@ -25,8 +24,8 @@ class SpanTree {
 
   SpanTree(const SpanIds& ids, Sink& sink);
 
-  // `reports` are in the order of the input. The cost is that of sorting them.
-  void build(const std::vector<const Span*>& reports);
+  // `latest` leads to the other reports. The cost is that of sorting them.
+  void build(Span* latest);
 
   uint32_t first_root() const { return first_root_; }
   const Node& operator[](uint32_t node) const { return nodes_[node]; }
@@ -34,13 +33,13 @@ class SpanTree {
  private:
   // The spans with one id.
   struct Holders {
-    SpanId id;
-    bool has_client = false;
+    uint32_t any = kNone;  // a Zipkin client, if there is one
     uint32_t first = kNone;
     uint32_t shared = kNone;  // Zipkin's server half
   };
 
   Holders& holders_of(SpanId id);
+  bool is_zipkin_client(uint32_t node) const;
   void index(uint32_t node);
   void merge(uint32_t into, uint32_t report);
   void find_parent(uint32_t node);
