@@ -13,6 +13,25 @@ Enum counted_from(Expression::Kind first, Expression::Kind kind) {
   return static_cast<Enum>(static_cast<int>(kind) - static_cast<int>(first));
 }
 
+// What an `or` joins, with or without parentheses.
+void add_alternatives(const Expression& expression, std::vector<const Expression*>& found) {
+  if (expression.kind != Expression::Kind::Or && expression.kind != Expression::Kind::Group) {
+    found.push_back(&expression);
+    return;
+  }
+  for (const Expression& operand : expression.operands) add_alternatives(operand, found);
+}
+
+// The operands that touch the `or` in `a and not b or c and d`: `b` ends one side, and `c` starts the other.
+const Expression& last_test(const Expression& expression) {
+  const bool joins = expression.kind == Expression::Kind::And || expression.kind == Expression::Kind::Not;
+  return joins ? last_test(expression.operands.back()) : expression;
+}
+
+const Expression& first_test(const Expression& expression) {
+  return expression.kind == Expression::Kind::And ? expression.operands.front() : expression;
+}
+
 }  // namespace
 
 Meaning Lowerer::lower(const Expression& expression) {
@@ -102,15 +121,29 @@ Meaning Lowerer::connective(const Expression& expression) {
 }
 
 void Lowerer::check_bare_strings(const Expression& disjunction) {
-  const std::vector<Expression>& operands = disjunction.operands;
-  const auto bare = std::ranges::find(operands, Kind::String, &Expression::kind);
-  if (bare == operands.end()) return;
-  const auto other = std::ranges::find_if(operands, [&](const Expression& each) { return compares_other_field(each); });
-  if (other == operands.end()) return;
-  const std::string_view string = program_.text(bare->span);
-  fail(
-      bare->span, fmt::format("a bare string tests `name`, not the field in `{}`", program_.text(other->span)),
-      fmt::format("Repeat the comparison for {0} or use `in [...]`; if the name is meant, write: name == {0}", string));
+  const auto finding = [&](const Expression& bare, const Expression& other) {
+    return error_at(
+        bare.span, fmt::format("a bare string tests `name`, not the field in `{}`", program_.text(other.span)),
+        fmt::format("Repeat the comparison for {0} or use `in [...]`; if the name is meant, write: name == {0}",
+                    program_.text(bare.span)));
+  };
+  std::vector<const Expression*> alternatives;
+  add_alternatives(disjunction, alternatives);
+  if (const auto bare = std::ranges::find(alternatives, Kind::String, &Expression::kind); bare != alternatives.end()) {
+    for (const Expression* other : alternatives) {
+      if (!compares_other_field(*other)) continue;
+      ir::Diagnostic error = finding(**bare, *other);
+      fail(error.span, std::move(error.message), std::move(error.detail));
+      return;
+    }
+  }
+  // `is call and s == "x" or "y"` is likely the same slip, but the language allows it.
+  for (size_t at = 1; at < disjunction.operands.size() && calls_.empty(); ++at) {
+    const Expression& other = last_test(disjunction.operands[at - 1]);
+    const Expression& bare = first_test(disjunction.operands[at]);
+    if (bare.kind != Kind::String || !compares_other_field(other)) continue;
+    program_.diagnostics.emplace_back(finding(bare, other)).severity = ir::Diagnostic::Severity::Warning;
+  }
 }
 
 bool Lowerer::compares_other_field(const Expression& expression) {

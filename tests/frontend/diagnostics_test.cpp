@@ -133,6 +133,9 @@ TEST(Diagnostics, TypesAndConstants) {
       {R"(s == "a" or "b")", "\"b\"", "a bare string tests `name`"},
       {R"("b" or ok or s starts with "a")", "\"b\"", "a bare string tests `name`"},
       {R"("a" != s or "b")", "\"b\"", "a bare string tests `name`"},
+      {R"((s == "a") or "b")", "\"b\"", "a bare string tests `name`"},
+      {R"((s == "a" or "b") or ok)", "\"b\"", "a bare string tests `name`"},
+      {R"x(s == "a" or ("b" or "c"))x", "\"b\"", "a bare string tests `name`"},
   });
 }
 
@@ -229,6 +232,16 @@ TEST(Diagnostics, AKeyAtTwoTypesIsAnErrorOnlyWhereBothAreUsed) {
   EXPECT_THAT(both,
               HasSubstr("main.nwp:2:7: error: the key \"k\" is used at two types: `a` is an int and `b` is a string"));
   EXPECT_THAT(both, HasSubstr("main.nwp:3:38: error: the key \"k\""));
+}
+
+TEST(Diagnostics, ABareStringThatOnlyTouchesAComparisonGetsAWarning) {
+  const auto findings = [](const std::string& body) { return shown(analyze(kFields + "let a = " + body)); };
+  for (const char* body : {R"(ok and s == "a" or "b")", R"(not s == "a" or "b")", R"(s == "a" or "b" and ok)"}) {
+    EXPECT_THAT(findings(body), HasSubstr("warning: a bare string tests `name`")) << body;
+  }
+  for (const char* body : {R"((ok and s == "a") or "b")", R"(s == "a" and ok or "b")", R"(not name == "a" or "b")"}) {
+    EXPECT_EQ(findings(body), "") << body;
+  }
 }
 
 TEST(Diagnostics, ARuleAboutAttributesWarnsIfTheInputHasNone) {
