@@ -23,8 +23,9 @@ nwp_library(nwp_runtime
   monitor/flags.cpp monitor/judge.cpp monitor/monitor.cpp monitor/options.cpp
   readers/arena.cpp readers/chrome.cpp readers/chrome_thread.cpp readers/detect.cpp readers/events.cpp
   readers/fields.cpp readers/inputs.cpp readers/json.cpp readers/read_options.cpp readers/sink.cpp
-  readers/markup/characters.cpp readers/markup/document.cpp readers/markup/html.cpp readers/markup/html_text.cpp
-  readers/markup/html_tree.cpp readers/markup/tags.cpp readers/markup/tokenizer.cpp readers/markup/xml.cpp
+  readers/markup/characters.cpp readers/markup/document.cpp readers/markup/gumbo_page.cpp readers/markup/html.cpp
+  readers/markup/html_text.cpp readers/markup/html_tree.cpp readers/markup/tags.cpp readers/markup/tokenizer.cpp
+  readers/markup/xml.cpp readers/markup/xml_entities.cpp
   readers/spans/feeder.cpp readers/spans/ids.cpp readers/spans/jaeger.cpp readers/spans/otlp.cpp
   readers/spans/parser.cpp readers/spans/store.cpp readers/spans/tree.cpp readers/spans/zipkin.cpp
   report/console.cpp report/excerpt.cpp report/explanation.cpp report/html_report.cpp report/json_report.cpp

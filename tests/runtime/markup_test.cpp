@@ -34,6 +34,20 @@ TEST(Xml, LoadsNothingFromOutside) {
   EXPECT_THAT(read("<!DOCTYPE a SYSTEM 'other.dtd'><a>&e;</a>"), HasSubstr("&e; is not declared"));
 }
 
+TEST(Xml, DropsNoEntityThatAnOuterDtdMightDeclare) {
+  const std::string doctype = "<!DOCTYPE a SYSTEM 'other.dtd' [<!ENTITY copy 'mine'><!ENTITY bad '&e;'>]>";
+  EXPECT_EQ(read(doctype + "<a b='&eacute;&LT;&copy;&amp;&#65;'>&euro;&AMP;</a>", {{"@b", "text"}}),
+            "[] <a{@b=é<mine&A,text=€&} .#text{text=€&} >a{@b=é<mine&A,text=€&} $");
+  for (const std::string_view element : {"<a b='x&e;'/>", "<a b='&bad;'/>", "<a>&bad;</a>"}) {
+    EXPECT_THAT(read(concat(doctype, element)), HasSubstr("&e; is not declared"));
+  }
+  EXPECT_THAT(
+      read("<!DOCTYPE a [<!ENTITY % p SYSTEM 'other.ent'>%p;%p;<!ENTITY reg 'F'>]><a b='&reg;'><a b='&e;'/></a>",
+           {{"@b"}}),
+      AllOf(StartsWith("[] <a{@b=F}\n"), HasSubstr("&e; is not declared")));
+  EXPECT_THAT(read("<a>&nbsp;</a>"), HasSubstr("undefined entity"));
+}
+
 TEST(Xml, CapsEntityExpansion) {
   std::string text = "<!DOCTYPE a [<!ENTITY e0 'xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx'>";
   for (int level = 1; level <= 9; ++level)
@@ -51,6 +65,14 @@ TEST(Html, IsTheTreeOfABrowser) {
   EXPECT_EQ(read("<!doctype html><p>a<p><B>b</p>c<table><td><svg><foreignobject/></svg>"),
             "[] <html <head >head <body <p .#text >p <p <b .#text >b >p <b .#text <table <tbody <tr <td <svg "
             "<foreignObject >foreignObject >svg >td >tr >tbody >table >b >body >html $");
+}
+
+TEST(Html, KeepsControlsAndReplacesHugeReferencesAsABrowserDoes) {
+  for (const Format format : {Format::Html, Format::Tags}) {
+    EXPECT_THAT(
+        read("<a\x01 b='\x01j\xC2\x85'>\x7F&#4294967361;&#xEEEEEEEEE;&#0000000065;", as(format, {"@b", "text"})),
+        HasSubstr("<a\x01{@b=\x01j\xC2\x85,text=\x7F��A}"));
+  }
 }
 
 TEST(Html, RefusesAPageThatWouldTakeQuadraticTime) {

@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <deque>
 
 #include "runtime/readers/markup/document.h"
+#include "runtime/readers/markup/gumbo_page.h"
 #include "runtime/readers/markup/html_tree.h"
 
 namespace nwp::runtime {
@@ -43,7 +45,7 @@ std::string name_of(const GumboElement& element) {
 
 class TreeWalker {
  public:
-  explicit TreeWalker(const Reading& reading) : document_(reading) {}
+  TreeWalker(const Reading& reading, const GumboPage& page) : page_(page), document_(reading) {}
 
   bool walk(const GumboNode& root) {
     enter(root.v.element);
@@ -61,7 +63,7 @@ class TreeWalker {
         enter(child.v.element);
       } else if (child.type != GUMBO_NODE_COMMENT) {
         line_ = std::max(1U, child.v.text.start_pos.line);
-        document_.add_text(child.v.text.text, [this] { return line_; });
+        document_.add_text(page_.restored(child.v.text.text), [this] { return line_; });
       }
     }
     return document_.finish();
@@ -70,20 +72,23 @@ class TreeWalker {
  private:
   void enter(const GumboElement& element) {
     if (element.start_pos.line > 0) line_ = element.start_pos.line;
-    const std::string name = name_of(element);
+    const std::string name = page_.restored(name_of(element));
     document_.begin_element(name, kNamespaces[element.tag_namespace], line_);
+    attribute_values_.clear();
     for (unsigned index = 0; index < element.attributes.length; ++index) {
       const auto& attribute = *static_cast<const GumboAttribute*>(element.attributes.data[index]);
-      if (!document_.may_want_attribute(attribute.name[0])) continue;
       const bool bare = std::string_view(attribute.name) == "xmlns";
-      document_.add_attribute(concat(bare ? "" : kAttributePrefixes[attribute.attr_namespace], attribute.name),
-                              attribute.value);
+      const std::string key =
+          concat(bare ? "" : kAttributePrefixes[attribute.attr_namespace], page_.restored(attribute.name));
+      document_.add_attribute(key, attribute_values_.emplace_back(page_.restored(attribute.value)));
     }
     document_.open_element(true);
     open_.emplace_back(&element, 0);
   }
 
+  const GumboPage& page_;
   Document document_;
+  std::deque<std::string> attribute_values_;
   std::vector<std::pair<const GumboElement*, unsigned>> open_;
   uint64_t line_ = 1;
 };
@@ -91,11 +96,11 @@ class TreeWalker {
 }  // namespace
 
 bool read_html(const Reading& reading) {
-  const std::string page = read_page(reading);
+  const GumboPage page(read_page(reading));
   // A browser would make up a page, and a broken pipeline would pass.
-  if (std::all_of(page.begin(), page.end(), is_space)) return false;
-  const HtmlTree tree(page, reading.options.limits);
-  return TreeWalker(reading).walk(tree.root());
+  if (std::all_of(page.text().begin(), page.text().end(), is_space)) return false;
+  const HtmlTree tree(page.text(), reading.options.limits);
+  return TreeWalker(reading, page).walk(tree.root());
 }
 
 }  // namespace nwp::runtime

@@ -5,10 +5,11 @@
 #include <algorithm>
 #include <cstring>
 #include <exception>
+#include <utility>
 
-#include "runtime/readers/markup/characters.h"
 #include "runtime/readers/markup/document.h"
 #include "runtime/readers/markup/line_index.h"
+#include "runtime/readers/markup/xml_entities.h"
 #include "runtime/text/escape.h"
 #include "runtime/text/utf8.h"
 
@@ -50,8 +51,9 @@ class XmlReader {
     XML_SetCharacterDataHandler(parser_, handler<&XmlReader::on_text>);
     XML_SetSkippedEntityHandler(parser_, handler<&XmlReader::on_undeclared_entity>);
     XML_SetEntityDeclHandler(parser_, handler<&XmlReader::on_entity_declaration>);
-    XML_SetExternalEntityRefHandler(parser_,
-                                    [](XML_Parser, const char*, const char*, const char*, const char*) { return 0; });
+    XML_SetStartDoctypeDeclHandler(parser_, handler<&XmlReader::on_doctype>);
+    XML_SetParamEntityParsing(parser_, XML_PARAM_ENTITY_PARSING_ALWAYS);
+    XML_SetExternalEntityRefHandler(parser_, on_outside_entity);
   }
 
   bool read() {
@@ -76,6 +78,8 @@ class XmlReader {
   }
 
  private:
+  using Owner = std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)>;
+
   // Exceptions must not pass through expat.
   template <auto method, class... Arguments>
   static void handler(void* data, Arguments... arguments) {
@@ -116,6 +120,7 @@ class XmlReader {
     const Name name(joined);
     const uint64_t here = line();
     if (++depth_ > limits_.depth) throw InputError{limits_.too_deep(), here};
+    if (has_doctype_) check_entities_of_tag();
     document_.begin_element(name.local, name.space, here);
     const bool is_long = static_cast<uint64_t>(XML_GetCurrentByteCount(parser_)) > limits_.value_bytes;
     for (; *attributes != nullptr; attributes += 2) {
@@ -139,23 +144,58 @@ class XmlReader {
     document_.add_text({text, static_cast<size_t>(size)}, [this] { return line(); });
   }
 
-  // The document names an outer DTD, which is never loaded. Those in common use declare HTML's names.
-  void on_undeclared_entity(const char* name, int is_parameter) {
-    if (is_parameter != 0) return;
-    const std::string reference = concat(name, ';');
-    const NamedMatch match = match_named_character(reference);
-    if (match.size != reference.size()) {
-      throw InputError{
-          concat("the entity &", abridged(reference), " is not declared in the file, and nothing outside it is loaded"),
-          line()};
-    }
-    on_text(match.text.data(), static_cast<int>(match.text.size()));
+  // Nothing is loaded. A general entity is refused, and a DTD, or a part of one, has a stand-in.
+  static int on_outside_entity(XML_Parser parser, const char* context, const char* /*base*/, const char* system_id,
+                               const char* /*public_id*/) {
+    if (context != nullptr) return XML_STATUS_ERROR;
+    handler<&XmlReader::read_stand_in_dtd>(XML_GetUserData(parser), system_id);
+    return XML_STATUS_OK;
   }
 
-  void on_entity_declaration(const char* /*name*/, int /*is_parameter*/, const char* value, int size,
-                             const char* /*base*/, const char* /*system_id*/, const char* /*public_id*/,
-                             const char* /*notation*/) {
-    if (value != nullptr && std::memchr(value, '&', size) != nullptr && ++nesting_entities_ > kMostNestingEntities) {
+  void read_stand_in_dtd(const char* system_id) {
+    // The outer DTD comes last. Anywhere else, HTML's names would hide those that the file goes on to declare.
+    const bool is_outer_dtd = outer_dtd_ == system_id;
+    const std::string dtd = is_outer_dtd ? html_entity_declarations() : "";
+    if (is_outer_dtd) outer_dtd_.reset();
+    const Owner inner(XML_ExternalEntityParserCreate(parser_, nullptr, "UTF-8"), XML_ParserFree);
+    if (!inner) throw std::bad_alloc();
+    reading_stand_in_ = true;
+    const XML_Status status = XML_Parse(inner.get(), dtd.data(), static_cast<int>(dtd.size()), 1);
+    reading_stand_in_ = false;
+    if (status != XML_STATUS_OK)
+      throw InputError{"this part of the DTD is in another file, and nothing outside the input is loaded", line()};
+  }
+
+  void on_doctype(const char* /*name*/, const char* system_id, const char* /*public_id*/, int /*has_inner_part*/) {
+    has_doctype_ = true;
+    if (system_id != nullptr) outer_dtd_ = system_id;
+  }
+
+  void on_undeclared_entity(const char* name, int is_parameter) {
+    if (is_parameter == 0) refuse_entity(name);
+  }
+
+  void check_entities_of_tag() {
+    int at = 0;
+    int size = 0;
+    const char* context = XML_GetInputContext(parser_, &at, &size);
+    if (context == nullptr) return;
+    const size_t length = std::min(XML_GetCurrentByteCount(parser_), size - at);
+    if (const std::optional<std::string> name = entities_.find_undeclared({context + at, length})) refuse_entity(*name);
+  }
+
+  [[noreturn]] void refuse_entity(std::string_view name) const {
+    throw InputError{
+        concat("the entity &", abridged(name), "; is not declared in the file, and nothing outside it is loaded"),
+        line()};
+  }
+
+  void on_entity_declaration(const char* name, int is_parameter, const char* value, int size, const char* /*base*/,
+                             const char* /*system_id*/, const char* /*public_id*/, const char* /*notation*/) {
+    const std::string_view text = value != nullptr ? std::string_view(value, size) : "";
+    if (is_parameter == 0) entities_.declare(name, text);
+    if (reading_stand_in_ || text.find_first_of(is_parameter != 0 ? "&%" : "&") == std::string_view::npos) return;
+    if (++nesting_entities_ > kMostNestingEntities) {
       throw InputError{concat("more than ", with_commas(kMostNestingEntities), " entities refer to other entities"),
                        line()};
     }
@@ -198,8 +238,7 @@ class XmlReader {
   const Limits& limits_;
   Document document_;
   // The text is UTF-8 by now, whatever its declaration says.
-  std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> owner_{XML_ParserCreateNS("UTF-8", kSeparator),
-                                                                 XML_ParserFree};
+  Owner owner_{XML_ParserCreateNS("UTF-8", kSeparator), XML_ParserFree};
   XML_Parser parser_ = owner_.get();
   std::exception_ptr thrown_;
   LineIndex lines_;
@@ -208,6 +247,10 @@ class XmlReader {
   uint64_t blank_lines_ = 0;
   uint64_t depth_ = 0;
   uint64_t nesting_entities_ = 0;
+  DeclaredEntities entities_;
+  bool has_doctype_ = false;
+  std::optional<std::string> outer_dtd_;
+  bool reading_stand_in_ = false;
 };
 
 }  // namespace
