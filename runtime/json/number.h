@@ -13,7 +13,7 @@
 namespace nwp::runtime {
 
 // The value of the first `count` (1 to 8) bytes of `word`, which are digits.
-inline uint64_t value_of_digits(uint64_t word, unsigned count) {
+[[gnu::always_inline]] inline uint64_t value_of_digits(uint64_t word, unsigned count) {
   word = (word & 0x0F0F0F0F0F0F0F0F) << (64 - 8 * count);
   word = (word * (10 << 8 | 1) >> 8) & 0x00FF00FF00FF00FF;
   word = (word * (100 << 16 | 1) >> 16) & 0x0000FFFF0000FFFF;

@@ -24,8 +24,16 @@ constexpr uint64_t kLongestPause = 1 << 16;
 
 const char* bool_end(const char* text, Scalar::Type& type) { return *text == 'n' ? nullptr : scan_literal(text, type); }
 
+// Returns `end`, but works it out from the hole's usual width, so that the processor can go on before the scan of the
+// hole has finished. The volatile read keeps the compiler from undoing that.
+const char* after_steady_hole(Step& step, const char* value, const char* end) {
+  if (end - value == step.width) return value + static_cast<volatile uint16_t&>(step.width);
+  if (*end != '\0') step.width = 0;  // unless the window cut it short
+  return end;
+}
+
 template <class Instructions>
-Shapes::Match match_steps(const Step* step, const char* text, Scalar* hole, bool& escapes) {
+Shapes::Match match_steps(Step* step, const char* text, Scalar* hole, bool& escapes) {
   const Instructions instructions;
   do {
     // A step that is no end has a next one.
@@ -51,7 +59,7 @@ Shapes::Match match_steps(const Step* step, const char* text, Scalar* hole, bool
       hole->data = value;
       hole->size = end - value;
       ++hole;
-      text = end;
+      text = step->width != 0 ? after_steady_hole(*step, value, end) : end;
       step = step->next;
     }
     step = step->otherwise;
@@ -59,12 +67,11 @@ Shapes::Match match_steps(const Step* step, const char* text, Scalar* hole, bool
   return {};
 }
 
-[[gnu::flatten]] Shapes::Match match_with_sse2(const Step* step, const char* text, Scalar* holes, bool& escapes) {
+[[gnu::flatten]] Shapes::Match match_with_sse2(Step* step, const char* text, Scalar* holes, bool& escapes) {
   return match_steps<Sse2>(step, text, holes, escapes);
 }
 
-[[NWP_AVX2, gnu::flatten]] Shapes::Match match_with_avx2(const Step* step, const char* text, Scalar* holes,
-                                                         bool& escapes) {
+[[NWP_AVX2, gnu::flatten]] Shapes::Match match_with_avx2(Step* step, const char* text, Scalar* holes, bool& escapes) {
   return match_steps<Avx2>(step, text, holes, escapes);
 }
 
@@ -133,6 +140,7 @@ bool Shapes::learn(std::string_view record, std::span<Scalar* const> columns) {
   const char* constant = record.begin();
   for (const HoleInRecord& hole : holes) {
     if (!add_steps(link, {std::exchange(constant, hole.end), hole.start}, hole.hole, last)) return false;
+    if (last->next == nullptr && hole.hole != Hole::End) last->width = hole.end - hole.start;
   }
   if (last->columns != nullptr) return true;  // it missed only because it was not all at hand
   last->columns = columns_.emplace_back(std::move(places)).data();

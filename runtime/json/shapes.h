@@ -31,7 +31,10 @@ class Shapes {
     uint32_t mask = 0;  // a bit for each byte in use
     uint8_t size = 0;
     Hole hole = Hole::None;
-    uint16_t line_feeds = 0;  // of the whole shape, at its end
+    union {
+      uint16_t line_feeds = 0;  // of the whole shape, at its end
+      uint16_t width;           // of the hole, while it has always had the same, and then 0
+    };
     Step* next = nullptr;
     Step* otherwise = nullptr;
     Columns columns = nullptr;  // at the end
@@ -74,7 +77,7 @@ class Shapes {
   void count_miss();
   void decode(JsonCursor& cursor, Columns columns);
 
-  Match (*match_)(const Step*, const char*, Scalar*, bool&);
+  Match (*match_)(Step*, const char*, Scalar*, bool&);
   Step* first_ = nullptr;
   std::vector<Step> steps_;    // never reallocated
   std::vector<Scalar> holes_;  // the values of the record that was matched last

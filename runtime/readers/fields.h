@@ -34,7 +34,7 @@ class Fields {
   // Sets `out`, whose text stays that of `raw`. Throws InputError, with no place, if that would lose something.
   void convert(uint32_t field, const Scalar& raw, Value& out) const { convert(infos_[field], raw, out); }
   // The same for every field, from a value for each.
-  void convert_all(Scalar* const* raw, Value* values) const {
+  [[gnu::always_inline]] void convert_all(Scalar* const* raw, Value* values) const {
     for (const FieldInfo& info : infos_) convert(info, **raw++, *values++);
   }
   void convert(Indices fields, const Scalar& raw, Value* values) const {
@@ -58,7 +58,7 @@ class Fields {
   std::function<void(std::string_view)> on_lookup;
 
  private:
-  static void convert(const FieldInfo& info, const Scalar& raw, Value& out) {
+  [[gnu::always_inline]] static void convert(const FieldInfo& info, const Scalar& raw, Value& out) {
     if (raw.type == Scalar::Type::String && info.type == FieldType::String) {
       out.text = raw.data;
       out.size = raw.size;
