@@ -218,6 +218,8 @@ class Resolver {
                         name.text, candidates);
     if (const auto standard = standard_modules_with(name.text); !standard.empty()) {
       diagnostic.detail = fmt::format("`import std.{}` would bring it in.", standard.front());
+    } else if (name.text == "null") {
+      diagnostic.detail = "A field that is null in the input is absent. Test for that with `not has x`.";
     } else if (!diagnostic.replacement) {
       diagnostic.detail = fmt::format("To read a field of the input, declare it, as in: field {}: string", name.text);
     }

@@ -19,6 +19,12 @@ const Words& item_words() {
   return words;
 }
 
+const Words& axis_words() {
+  static const Words words{"node",       "nodes",       "root",   "roots",    "child",    "children",
+                           "descendant", "descendants", "parent", "ancestor", "ancestors"};
+  return words;
+}
+
 bool contains(const Words& words, std::string_view word) { return std::ranges::find(words, word) != words.end(); }
 
 // Spellings that other languages put into people's fingers.
@@ -47,6 +53,9 @@ class Explainer {
     if (code_.is(at_, Token::Kind::Invalid)) return invalid_token();
     if (found_ == "=" && !expects("=") && after_value()) {
       return {.span = code_.span(at_), .message = "`=` defines a name; to compare, write `==`", .replacement = "=="};
+    }
+    if (const std::string advice = cut_short() ? "" : advice_on_wording(); !advice.empty()) {
+      return error_at(code_.span(at_), unexpected(), advice);
     }
     if (failure_.item) return after_item();
     if (code_.is(at_, Token::Kind::Reserved) && failure_.name && !cut_short() && !expects("(")) {
@@ -106,15 +115,44 @@ class Explainer {
       return error_at(span, fmt::format("expected a new item, found {}", described()),
                       fmt::format("An item starts with {}.", list_of_words(item_words())));
     }
-    return with_operator_suggestion(
-        error_at(span, fmt::format("unexpected {} after `{}`", described(), code_.text(at_ - 1))));
+    return with_operator_suggestion(error_at(span, unexpected()));
+  }
+
+  // Phrases that read well, but that the language words differently.
+  std::string advice_on_wording() const {
+    if (at_ == first_ || !contains({"let", "property", "assume", "assert"}, code_.text(first_))) return {};
+    const std::string_view before = code_.text(at_ - 1);
+    const std::string_view after = code_.text(at_ + 1);
+    const bool after_name = code_.is(at_ - 1, Token::Kind::Name);
+    if (code_.is(at_ - 1, Token::Kind::Number) && contains({"ns", "us", "µs", "μs", "ms", "s"}, found_)) {
+      return "A duration is one word that ends in ns, us, ms or s, as in 250us.";
+    }
+    if (after_name && found_ == "." && code_.is(at_ + 1, Token::Kind::Name)) {
+      return fmt::format("Give a key with dots a name of its own, as in: field {0}_{1}: string from \"{0}.{1}\"",
+                         before, after);
+    }
+    if (found_ == "not" && contains({"in", "matches", "contains", "starts", "ends"}, after)) {
+      return "`not` goes before the whole test, as in: not x in [1, 2]";
+    }
+    if (after_name && found_ == "is") return "Compare a field with `==`, and test its presence with `has`.";
+    if (before == "is" && (found_ == "not" || found_ == "return")) {
+      return "The tests are `is call`, `is event` and `has return`, and `not` goes before them.";
+    }
+    if (before == "has" && contains(axis_words(), found_)) return fmt::format("Write `some {}`.", found_);
+    if (expects("ancestor") && contains({"sibling", "siblings", "next", "previous"}, found_)) {
+      return "The sibling axes are `later sibling` and `earlier sibling`.";
+    }
+    if (found_ == "{" && !expects("match") && !expects("(") && (before == "]" || contains(axis_words(), before))) {
+      return "Only `every` takes a body. Put the condition in the filter, as in: some child[\"a\" and is call]";
+    }
+    if (found_ == "->" && before != "=") return "One formula `implies` another.";
+    return {};
   }
 
   // In `evry node`, the parser takes the first word for a name and stops at the second.
   std::optional<ir::Diagnostic> misspelt_keyword_before() const {
     if (at_ == first_ || cut_short() || !code_.is(at_ - 1, Token::Kind::Name)) return std::nullopt;
-    const Words axes{"node",       "nodes",       "root",   "roots",    "child",    "children",
-                     "descendant", "descendants", "parent", "ancestor", "ancestors"};
+    const Words& axes = axis_words();
     const std::string_view word = code_.text(at_ - 1);
     const Span span = code_.span(at_ - 1);
     if (contains(axes, found_) || found_ == "later" || found_ == "earlier") {
@@ -143,10 +181,9 @@ class Explainer {
                                                  : fmt::format("expected {} after `{}`", wanted, before);
       return error_at({code_.file, end, end}, message, advice());
     }
-    ir::Diagnostic diagnostic = error_at(code_.span(at_),
-                                         wanted.empty() ? fmt::format("unexpected {} after `{}`", described(), before)
-                                                        : fmt::format("expected {}, found {}", wanted, described()),
-                                         advice());
+    ir::Diagnostic diagnostic =
+        error_at(code_.span(at_),
+                 wanted.empty() ? unexpected() : fmt::format("expected {}, found {}", wanted, described()), advice());
     if (!code_.is(at_, Token::Kind::Name) && !code_.is(at_, Token::Kind::Reserved)) return diagnostic;
     if (nearest(found_, failure_.literals)) return with_suggestion(std::move(diagnostic), found_, failure_.literals);
     // An operator can only be meant where a formula may go on.
@@ -183,22 +220,36 @@ class Explainer {
       return "`every` takes a body, as in: every node[\"a\"] { some child }";
     }
     if (expects("push") || expects("pop")) return "A call pushes a stack symbol, and a return pops one or `empty`.";
-    if (expects(")") || expects("]") || expects("}")) return unclosed_bracket();
-    return {};
+    if (!cut_short() && found_ != "]" && found_ != "}" && in_pattern()) {
+      return "A pattern joins nodes with `,` and `|`. A node is a string, a name, `_` or a formula in brackets.";
+    }
+    const std::optional<size_t> bracket = open_bracket(at_);
+    if (!bracket || !(expects(")") || expects("]") || expects("}"))) return {};
+    const std::string_view before = code_.source.substr(0, code_.span(*bracket).begin);
+    return fmt::format("The `{}` on line {} is still open.", code_.text(*bracket),
+                       std::ranges::count(before, '\n') + 1);
   }
 
-  std::string unclosed_bracket() const {
+  // The innermost bracket that is open at a token.
+  std::optional<size_t> open_bracket(size_t token) const {
     size_t closed = 0;
-    for (size_t index = at_; index-- > first_;) {
+    for (size_t index = token; index-- > first_;) {
       const std::string_view text = code_.text(index);
       if (text == ")" || text == "]" || text == "}") ++closed;
-      if ((text == "(" || text == "[" || text == "{") && closed-- == 0) {
-        const std::string_view before = code_.source.substr(0, code_.span(index).begin);
-        return fmt::format("The `{}` on line {} is still open.", text, std::ranges::count(before, '\n') + 1);
-      }
+      if ((text == "(" || text == "[" || text == "{") && closed-- == 0) return index;
     }
-    return {};
+    return std::nullopt;
   }
+
+  bool in_pattern() const {
+    for (auto at = open_bracket(at_); at && *at > first_ && code_.text(*at) == "("; at = open_bracket(*at)) {
+      if (code_.text(*at - 1) == "match") return true;
+      if (code_.is(*at - 1, Token::Kind::Name)) break;
+    }
+    return false;
+  }
+
+  std::string unexpected() const { return fmt::format("unexpected {} after `{}`", described(), code_.text(at_ - 1)); }
 
   std::string described() const {
     if (code_.is(at_, Token::Kind::String)) return "a string";

@@ -139,6 +139,24 @@ TEST(Diagnostics, TypesAndConstants) {
   });
 }
 
+TEST(Diagnostics, PhrasesThatTheLanguageWordsDifferently) {
+  expect_faults_at_a_node({
+      {"duration < 5 ms", "ms", "A duration is one word"},
+      {"duration < 5µs", "µs", "A duration is one word"},
+      {"http.status == 1", ".", "field http_status: string from \"http.status\""},
+      {"x not in [1]", "not", "goes before the whole test"},
+      {"x is null", "is", "test its presence with `has`"},
+      {"x == null", "null", "`not has x`"},
+      {"is return", "return", "`has return`"},
+      {"has child", "child", "Write `some child`"},
+      {"some next sibling", "next", "`later sibling`"},
+      {"no child[ok] { ok }", "{", "Only `every` takes a body"},
+      {"ok -> ok", "->", "`implies`"},
+      {"children match (_ _)", "_", "A pattern joins nodes"},
+      {"children match (_, (not ok))", "not", "a formula in brackets"},
+  });
+}
+
 TEST(Diagnostics, Names) {
   expect_faults(
       {
