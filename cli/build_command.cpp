@@ -103,11 +103,8 @@ int build(const CompileOptions& compile, BuildOptions options) {
   choose_names(compile.path, options);
   const std::optional<ir::Specification> specification = load_rules(compile.path);
   if (!specification) return kError;
-  for (const ir::SourceFile& file : specification->files) {
-    std::error_code absent;
-    if (fs::equivalent(file.path, options.output, absent))
-      throw std::runtime_error("the output would replace the rules in " + file.path);
-  }
+  protect_rules(*specification, options.output);
+  protect_rules(*specification, options.depfile);
   const std::optional<Compiled> compiled = compile_aloud(*specification, compile, options.emit, options.prefix);
   if (!compiled) return kError;
   if (options.emit == Emit::Library) {

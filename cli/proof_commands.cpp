@@ -52,6 +52,7 @@ int check(const CompileOptions& compile, const std::string& witness) {
   using Kind = passes::Finding::Kind;
   const std::optional<ir::Specification> specification = load_rules(compile.path);
   if (!specification) return kError;
+  protect_rules(*specification, witness);
   const auto findings = with_budget(compile, [&](ir::Budget& budget) { return passes::check(*specification, budget); });
   for (const passes::Finding& finding : findings) frontend::print(finding.diagnostic, specification->files);
 

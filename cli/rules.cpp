@@ -5,6 +5,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <filesystem>
+
 #include "frontend/render.h"
 
 namespace nwp::cli {
@@ -44,6 +46,14 @@ std::optional<ir::Specification> load_rules(const std::string& path) {
   frontend::Loaded loaded = frontend::load_file(path);
   for (const ir::Diagnostic& diagnostic : loaded.diagnostics) frontend::print(diagnostic, loaded.specification.files);
   return loaded.ok() ? std::optional(std::move(loaded.specification)) : std::nullopt;
+}
+
+void protect_rules(const ir::Specification& specification, const std::string& output) {
+  for (const ir::SourceFile& file : specification.files) {
+    std::error_code absent;
+    if (std::filesystem::equivalent(file.path, output, absent))
+      throw std::runtime_error("the output would replace the rules in " + file.path);
+  }
 }
 
 void write_output(const std::string& path, std::string_view content, bool executable) {

@@ -21,6 +21,9 @@ struct CompileOptions {
 // Prints the file's diagnostics. Nothing if one is an error.
 std::optional<ir::Specification> load_rules(const std::string& path);
 
+// Throws std::runtime_error if `output` is one of the files of the rules.
+void protect_rules(const ir::Specification& specification, const std::string& output);
+
 // Throws std::runtime_error. `-` is standard output.
 void write_output(const std::string& path, std::string_view content, bool executable = false);
 

@@ -21,8 +21,8 @@ std::vector<AtomId> atoms_of(const std::vector<Unit>& units, const Diagrams& dia
     if (unit.machine != nullptr) {
       add(unit.machine->automaton.letters);
       add(unit.machine->contexts.calls);
-      continue;
     }
+    if (unit.lazy == nullptr) continue;
     const LazyMachine& lazy = *unit.lazy;
     for (const auto* letters : {&lazy.event_letters, &lazy.stray_letters, &lazy.call_letters, &lazy.return_letters}) {
       add(*letters);

@@ -66,8 +66,16 @@ Record describe_machine(const Unit& unit, size_t index, ModuleParts& module) {
   static const Machine kNoMachine;
   const Machine& machine = unit.machine != nullptr ? *unit.machine : kNoMachine;
   Record record;
-  record.number(static_cast<uint64_t>(unit.role)).number(unit.property).number(unit.filter);
+  record.number(static_cast<uint64_t>(unit.role)).number(unit.property).number(unit.number);
   record.pointer(unit.lazy != nullptr ? describe_lazy(*unit.lazy, module.globals) : "null");
+  using Operation = runtime::MachineCode::Operation;
+  static const std::map<Formula::Op, Operation> kOperations = {{Formula::Op::Not, Operation::Not},
+                                                               {Formula::Op::And, Operation::And},
+                                                               {Formula::Op::Or, Operation::Or},
+                                                               {Formula::Op::Iff, Operation::Iff}};
+  const bool combines = unit.combination != nullptr;
+  record.number(static_cast<uint64_t>(combines ? kOperations.at(unit.combination->op) : Operation::None));
+  record.number(unit.first_operand).number(combines ? unit.combination->operands.size() : 0);
   for (const Frame::Cell cell : {module.frame.hedge(index), module.frame.context(index)}) {
     record.number(cell.offset).number(cell.width);
   }
@@ -92,7 +100,7 @@ Record describe_property(const PropertyPlan& property, ModuleParts& module) {
   record.add(
       list_of<runtime::Text>(property.parts, globals, [&](const std::string& part) { return globals.text(part); }));
   record.add(list_of<uint64_t>(property.fields, globals, position));
-  record.number(property.about_order).number(property.has_offenders).number(property.offenders.has_value());
+  record.number(property.about_order).number(property.has_offenders).number(!property.offenders.empty());
   return record.add(
       list_of<runtime::Text>(property.tallies, globals, [&](const auto& tally) { return globals.text(tally.text); }));
 }
@@ -126,6 +134,7 @@ Operand describe_code(const std::vector<Unit>& units, ModuleParts& module) {
   code.pointer(any_lazy ? "@nwp1_make_lazy_engine" : "null");
   code.add(module.globals.array<runtime::MachineCode>(machines));
   code.number(units.size() - std::ranges::count_if(units, &Unit::is_query));
+  code.number(std::ranges::count(units, Unit::Role::Property, &Unit::role));
   code.number(module.frame.bytes()).number(module.frame.first_buffer());
   code.add(list_of<runtime::KeptField>(module.fields, module.globals, kept));
   return module.globals.record(code);

@@ -72,7 +72,9 @@ Unit unit_of(Unit unit, const Machine& machine, Guards& guards) {
 
 Unit unit_of(Unit unit, const Judge& judge, Guards& guards) {
   unit.lazy = std::get_if<LazyMachine>(&judge);
-  return unit.lazy != nullptr ? unit : unit_of(std::move(unit), std::get<Machine>(judge), guards);
+  unit.combination = std::get_if<Combination>(&judge);
+  const auto* machine = std::get_if<Machine>(&judge);
+  return machine == nullptr ? unit : unit_of(std::move(unit), *machine, guards);
 }
 
 }  // namespace
@@ -95,12 +97,21 @@ std::vector<Unit> units_of(const Plan& plan, Guards& guards) {
   for (size_t at = 0; at < plan.properties.size(); ++at) {
     units.push_back(unit_of({.property = at}, plan.properties[at].judge, guards));
   }
+  for (size_t at = 0; at < units.size(); ++at) {
+    const Combination* combination = units[at].combination;
+    if (combination == nullptr) continue;
+    units[at].first_operand = units.size();
+    for (const Judge& operand : combination->operands)
+      units.push_back(unit_of({.role = Unit::Role::Operand}, operand, guards));
+  }
   for (size_t at = 0; at < plan.properties.size(); ++at) {
     const PropertyPlan& property = plan.properties[at];
-    if (property.offenders)
-      units.push_back(unit_of({.role = Unit::Role::Offenders, .property = at}, *property.offenders, guards));
+    for (size_t part = 0; part < property.offenders.size(); ++part) {
+      const Unit query{.role = Unit::Role::Offenders, .property = at, .number = part};
+      units.push_back(unit_of(query, property.offenders[part], guards));
+    }
     for (size_t filter = 0; filter < property.tallies.size(); ++filter) {
-      const Unit tally{.role = Unit::Role::Tally, .property = at, .filter = filter};
+      const Unit tally{.role = Unit::Role::Tally, .property = at, .number = filter};
       units.push_back(unit_of(tally, property.tallies[filter].selected, guards));
     }
   }

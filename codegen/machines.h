@@ -25,14 +25,16 @@ class NumberTable {
   mutable Operand global_;
 };
 
-// A machine of the plan, with the tables that its steps use. Of `machine` and `lazy`, one is set.
+// A machine of the plan, with the tables that its steps use. Of `machine`, `lazy` and `combination`, one is set.
 struct Unit {
   using Role = runtime::MachineCode::Role;
   Role role = Role::Property;
   uint64_t property = 0;
-  uint64_t filter = 0;
+  uint64_t number = 0;
   const ir::Machine* machine = nullptr;
   const ir::LazyMachine* lazy = nullptr;
+  const ir::Combination* combination = nullptr;
+  uint64_t first_operand = 0;
 
   NumberTable closed;
   NumberTable closed_if_asked;

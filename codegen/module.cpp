@@ -81,7 +81,7 @@ std::string module_with(const Plan& plan, Guards& guards, bool standalone, const
   ModuleParts module{guards, plan.fields, globals, frame, standalone};
   if (standalone) frame.need_value({kNameField}, false, false);
   for (const PropertyPlan& property : plan.properties) {
-    if (!property.offenders) continue;
+    if (property.offenders.empty()) continue;
     for (const FieldId field : property.fields) frame.need_value({field}, false, false);
   }
   std::string functions = step_functions(units, module);

@@ -118,6 +118,7 @@ class StepWriter {
   template <class Visit>
   void for_each_unit(const NodeTests& tests, const Visit& visit) {
     for (size_t unit = 0; unit < units_.size(); ++unit) {
+      if (units_[unit].combination != nullptr) continue;
       if ((units_[unit].role != Unit::Role::Offenders) == tests.values.always) visit(unit);
     }
   }

@@ -15,6 +15,7 @@ nwp_library(nwp_ir
   guards/print.cpp
   guards/projection.cpp
   guards/solver.cpp
+  guards/test_points.cpp
   guards/text_theory.cpp
   guards/theory.cpp
   interner.cpp

@@ -73,7 +73,7 @@ Words coarsest_congruence(const Words& colours, uint32_t labels, const EdgeSourc
   edges([&](uint32_t, uint32_t, uint32_t to) { ++starts[to + 2]; });
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   budget.hold(starts.back() * sizeof(Incoming));
-  budget.spend(starts.back() * 4);
+  budget.spend(starts.back() * 8);
   std::vector<Incoming> incoming(starts.back());
   edges([&](uint32_t from, uint32_t label, uint32_t to) { incoming[starts[to + 1]++] = {from, label}; });
 
@@ -82,7 +82,7 @@ Words coarsest_congruence(const Words& colours, uint32_t labels, const EdgeSourc
   Words seen_labels;
   for (uint32_t splitter = 0; splitter < blocks.size() && blocks.size() < colours.size(); ++splitter) {
     for (const uint32_t node : blocks.nodes(splitter)) {
-      budget.spend(3 * (starts[node + 1] - starts[node]));
+      budget.spend(5 * (starts[node + 1] - starts[node]));
       for (size_t at = starts[node]; at < starts[node + 1]; ++at) {
         Words& bucket = sources[incoming[at].label];
         if (bucket.empty()) seen_labels.push_back(incoming[at].label);

@@ -10,8 +10,17 @@
 
 namespace nwp::ir {
 
-// Gives a verdict on a trace, with one engine or the other.
-using Judge = std::variant<Machine, LazyMachine>;
+struct Combination;
+
+// Gives a verdict on a trace, with one engine or the other, or from the verdicts of other judges.
+using Judge = std::variant<Machine, LazyMachine, Combination>;
+
+// Judges that run side by side, where their product is too large. What only their interplay settles comes late.
+struct Combination {
+  Formula::Op op = Formula::Op::And;  // Not, And, Or or Iff
+  std::vector<Judge> operands;
+  std::vector<FormulaId> formulas;  // the source of each operand
+};
 
 struct PropertyPlan {
   std::string name;
@@ -24,7 +33,7 @@ struct PropertyPlan {
   bool has_offenders = false;
 
   Judge judge;
-  std::optional<Machine> offenders;
+  std::vector<Machine> offenders;  // none past the budget; otherwise one, or else one for each of `parts`
   struct Tally {
     std::string text;
     Machine selected;
@@ -41,10 +50,15 @@ struct Plan {
   std::vector<PropertyPlan> properties;
 };
 
+inline bool has_lazy_machine(const Judge& judge) {
+  const auto* combination = std::get_if<Combination>(&judge);
+  if (combination == nullptr) return std::holds_alternative<LazyMachine>(judge);
+  return std::ranges::any_of(combination->operands, [](const Judge& operand) { return has_lazy_machine(operand); });
+}
+
 inline bool has_lazy_machine(const Plan& plan) {
-  const auto is_lazy = [](const Judge& judge) { return std::holds_alternative<LazyMachine>(judge); };
-  return (plan.assumptions && is_lazy(*plan.assumptions)) ||
-         std::ranges::any_of(plan.properties, is_lazy, &PropertyPlan::judge);
+  return (plan.assumptions && has_lazy_machine(*plan.assumptions)) ||
+         std::ranges::any_of(plan.properties, [](const PropertyPlan& one) { return has_lazy_machine(one.judge); });
 }
 
 }  // namespace nwp::ir

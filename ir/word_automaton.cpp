@@ -54,8 +54,13 @@ Words WordNfa::closure(Words states, bool at_start, bool at_end, Budget& budget)
   return states;
 }
 
-WordAutomaton determinize(const WordNfa& nfa, uint32_t letters, const std::function<bool(uint32_t, uint32_t)>& passes,
-                          Budget& budget) {
+namespace {
+
+using Passes = std::function<bool(uint32_t, uint32_t)>;
+
+constexpr double kShortTry = 0.01;
+
+WordAutomaton by_subsets(const WordNfa& nfa, uint32_t letters, const Passes& passes, Budget& budget) {
   WordAutomaton result{.letters = letters};
   // A state is the set just after a letter. Only the initial one holds state 0, which no edge enters.
   Interner sets(budget);
@@ -78,6 +83,46 @@ WordAutomaton determinize(const WordNfa& nfa, uint32_t letters, const std::funct
     }
   }
   return minimize(result, budget);
+}
+
+WordNfa reversed(const WordNfa& nfa) {
+  WordNfa result{std::vector<std::vector<WordNfa::Edge>>(nfa.edges.size() + 2)};
+  result.link(0, WordNfa::kFree, 3);
+  result.link(2, WordNfa::kFree, 1);
+  for (uint32_t from = 0; from < nfa.edges.size(); ++from) {
+    for (auto [test, to] : nfa.edges[from]) {
+      if (test == WordNfa::kAtStart || test == WordNfa::kAtEnd) test ^= WordNfa::kAtStart ^ WordNfa::kAtEnd;
+      result.link(to + 2, test, from + 2);
+    }
+  }
+  return result;
+}
+
+// The subset construction on the reverse of a deterministic automaton meets no two equal states (Brzozowski).
+WordAutomaton by_reversing(const WordAutomaton& backwards, Budget& budget) {
+  WordAutomaton result{.letters = backwards.letters};
+  Interner sets(budget);
+  Words next(backwards.accepting.begin(), backwards.accepting.end());
+  sets.intern(next);
+  for (uint32_t state = 0; state < sets.size(); ++state) {
+    const Words members = sets.copy(state);
+    result.accepting.push_back(members[0] != 0);
+    for (uint32_t letter = 0; letter < result.letters; ++letter) {
+      budget.spend(next.size());
+      for (uint32_t from = 0; from < next.size(); ++from) next[from] = members[backwards.next(from, letter)];
+      result.table.push_back(sets.intern(next));
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+WordAutomaton determinize(const WordNfa& nfa, uint32_t letters, const Passes& passes, Budget& budget) {
+  if (auto direct = attempt(budget, kShortTry, [&] { return by_subsets(nfa, letters, passes, budget); }))
+    return std::move(*direct);
+  const auto backwards = attempt(budget, kShortTry, [&] { return by_subsets(reversed(nfa), letters, passes, budget); });
+  return backwards ? by_reversing(*backwards, budget) : by_subsets(nfa, letters, passes, budget);
 }
 
 WordAutomaton minimize(const WordAutomaton& automaton, Budget& budget) {

@@ -39,7 +39,7 @@ struct WordNfa {
   Words closure(Words states, bool at_start, bool at_end, Budget& budget) const;
 };
 
-// The subset construction, minimized. `passes` says whether a letter passes a test.
+// The minimal automaton, by subsets or else by way of the reverse. `passes` says whether a letter passes a test.
 WordAutomaton determinize(const WordNfa& nfa, uint32_t letters,
                           const std::function<bool(uint32_t test, uint32_t letter)>& passes, Budget& budget);
 

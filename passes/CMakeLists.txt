@@ -9,9 +9,11 @@ nwp_library(nwp_passes
   hedge/shortest.cpp
   hedge/to_nested.cpp
   judge.cpp
+  logic/gating.cpp
   logic/goal.cpp
   logic/labelling.cpp
   logic/pattern_automaton.cpp
+  logic/recursion.cpp
   logic/selection.cpp
   logic/survey.cpp
   logic/translator.cpp

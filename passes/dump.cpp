@@ -45,7 +45,9 @@ class Dumper {
     if (pass == "monitor") {
       const Judge judge = timed(pass, [&] { return planner_.judge(property_.formula); });
       if (form == DumpForm::Stats) return describe(judge);
-      take(judge);
+      const Budget::Allowance allowance(budget_);
+      const std::string formula = add_judge(judge, property_.formula);
+      return form == DumpForm::Text ? text(formula) : dot(formula);
     } else {
       for (const std::string_view step : route_to(pass)) {
         ways_ = timed(step, [&] { return after(step); });
@@ -55,7 +57,8 @@ class Dumper {
     const Budget::Allowance allowance(budget_);
     if (form == DumpForm::Stats) return stats;
     if (form == DumpForm::Text && is_extended(pass)) ways_ = after("retract");
-    return form == DumpForm::Text ? text() : dot();
+    const std::string formula = add_ways(ways_);
+    return form == DumpForm::Text ? text(formula) : dot(formula);
   }
 
  private:
@@ -100,16 +103,35 @@ class Dumper {
     return result;
   }
 
-  void take(const Judge& judge) {
-    const Budget::Allowance allowance(budget_);
-    const auto* machine = std::get_if<Machine>(&judge);
-    if (machine == nullptr) {
-      ways_ = planner_.goals().differences(assuming(specification_, {{property_.formula}}));
-    } else if (machine->contexts.ignores_stack) {
-      ways_ = {{to_nested(machine->automaton, guards_)}};
-    } else {
-      ways_ = {{to_trimmed_nested(machine->automaton, translator_.projection(), guards_)}};
+  // These two add automata to those that are shown, and give the formula over their names.
+  std::string add_ways(const std::vector<Difference>& ways) {
+    const auto add = [&](const NestedAutomaton& automaton) {
+      return shown_.emplace_back(fresh(fmt::format("part{}", shown_.size() + 1)), automaton).first;
+    };
+    std::vector<std::string> choices;
+    for (const Difference& way : ways) {
+      choices.push_back(add(way.wanted));
+      if (way.unwanted.states() > 0) choices.back() += " and not " + add(way.unwanted);
     }
+    return choices.empty() ? "false" : fmt::format("{}", fmt::join(choices, " or "));
+  }
+
+  std::string add_judge(const Judge& judge, FormulaId formula) {
+    if (const auto* machine = std::get_if<Machine>(&judge)) {
+      return add_ways({{machine->contexts.ignores_stack
+                            ? to_nested(machine->automaton, guards_)
+                            : to_trimmed_nested(machine->automaton, translator_.projection(), guards_)}});
+    }
+    const auto* combination = std::get_if<Combination>(&judge);
+    if (combination == nullptr) return add_ways(planner_.goals().differences(assuming(specification_, {{formula}})));
+    std::vector<std::string> operands;
+    operands.reserve(combination->operands.size());
+    for (size_t at = 0; at < combination->operands.size(); ++at) {
+      operands.push_back("(" + add_judge(combination->operands[at], combination->formulas[at]) + ")");
+    }
+    if (combination->op == Formula::Op::Not) return "not " + operands[0];
+    const char* other = combination->op == Formula::Op::Or ? " or " : " iff ";
+    return fmt::format("{}", fmt::join(operands, combination->op == Formula::Op::And ? " and " : other));
   }
 
   std::string sizes(std::string_view pass) const {
@@ -130,6 +152,8 @@ class Dumper {
       text = fmt::format("engine: deterministic\nhedge states: {}\ntree states: {}\nletters: {}\ncontexts: {}\n",
                          machine->automaton.hedges(), machine->automaton.trees, machine->automaton.letters.size(),
                          machine->contexts.count());
+    } else if (const auto* combination = std::get_if<Combination>(&judge)) {
+      text = fmt::format("engine: one for each part\nparts: {}\n", combination->operands.size());
     } else {
       const auto& lazy = std::get<LazyMachine>(judge);
       size_t relations = 0;
@@ -152,7 +176,6 @@ class Dumper {
     std::set<FieldId> used = survey(specification_, property_.formula).fields;
     for (const Assumption& assumption : specification_.assumptions)
       used.merge(survey(specification_, assumption.formula).fields);
-    names_ = {property_.name, "duration"};
     std::vector<std::string> names;
     for (const Field& field : specification_.fields) {
       const bool is_used = used.contains(FieldId(names.size()));
@@ -176,37 +199,22 @@ class Dumper {
                        fmt::join(options, ", "));
   }
 
-  std::string text() {
+  std::string text(const std::string& formula) {
+    std::string tail = fmt::format("\nproperty {} = {}\n", property_.name, formula);
+    for (const Demand assumption : assuming(specification_, {}))
+      tail += "assume " + add_ways(translated({assumption})) + "\n";
     std::string head = input_item();
     GuardPrinter guards = printer(true, head);
     std::string items;
-    const auto formula = [&](const std::vector<Difference>& ways) {
-      std::vector<std::string> choices;
-      for (const Difference& way : ways) {
-        for (const NestedAutomaton* automaton : {&way.wanted, &way.unwanted}) {
-          if (automaton == &way.unwanted && automaton->states() == 0) continue;
-          const std::string name = fresh(fmt::format("part{}", names_.size() - specification_.fields.size() - 1));
-          items += "\n" + automaton_item(*automaton, name, guards);
-          automaton == &way.wanted ? choices.emplace_back(name) : choices.back() += " and not " + name;
-        }
-      }
-      return choices.empty() ? "false" : fmt::format("{}", fmt::join(choices, " or "));
-    };
-    std::string tail = fmt::format("\nproperty {} = {}\n", property_.name, formula(ways_));
-    for (const Demand assumption : assuming(specification_, {}))
-      tail += "assume " + formula(translated({assumption})) + "\n";
+    for (const auto& [name, automaton] : shown_) items += "\n" + automaton_item(automaton, name, guards);
     return head + guards.definitions() + items + tail;
   }
 
-  std::string dot() {
+  std::string dot(const std::string& formula) {
     std::string ignored;
     GuardPrinter guards = printer(false, ignored);
-    std::string text = "digraph {\n  rankdir=LR;\n";
-    for (size_t at = 0; at < ways_.size(); ++at) {
-      const std::string name = ways_.size() == 1 ? property_.name : fmt::format("{}, way {}", property_.name, at + 1);
-      text += dot_cluster(ways_[at].wanted, name, guards);
-      if (ways_[at].unwanted.states() > 0) text += dot_cluster(ways_[at].unwanted, name + ": and not", guards);
-    }
+    std::string text = fmt::format("digraph {{\n  rankdir=LR;\n  label=\"{} = {}\";\n", property_.name, formula);
+    for (const auto& [name, automaton] : shown_) text += dot_cluster(automaton, name, guards);
     return text + "}\n";
   }
 
@@ -220,7 +228,8 @@ class Dumper {
   std::vector<StackCompliant> compliant_;
   size_t next_compliant_ = 0;
   double milliseconds_ = 0;
-  std::set<std::string> names_;
+  std::vector<std::pair<std::string, NestedAutomaton>> shown_;
+  std::set<std::string> names_{property_.name, "duration"};
 };
 
 }  // namespace

@@ -154,7 +154,7 @@ bool Lowerer::compares_other_field(const Expression& expression) {
   if (field.sort != Sort::String || field.known != Meaning::Known::Variable || string.known == field.known)
     return false;
   const SymbolId name = program_.modules[expression.span.file].name_field;
-  return build_[field].slot != ir::Slot{field_id(program_.symbols[name])};
+  return build_[field].slot.field != field_id(program_.symbols[name]);
 }
 
 Meaning Lowerer::node_kind(const Expression& expression) {

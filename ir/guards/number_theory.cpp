@@ -2,7 +2,9 @@
 
 #include <cfloat>
 #include <cmath>
+#include <set>
 #include <unordered_map>
+#include <utility>
 
 #include "ir/guards/evaluate.h"
 #include "ir/guards/theory.h"
@@ -12,9 +14,11 @@ namespace {
 
 // Z3's own count of work, which is the same on every machine.
 constexpr unsigned kSolverEffort = 4'000'000;
+constexpr uint64_t kStepsPerEffort = 100;
 constexpr uint64_t kStepsPerQuery = 40'000;
-constexpr uint64_t kStepsPerDefeat = 300'000'000;
-constexpr unsigned kEliminationMilliseconds = 2000;
+constexpr uint64_t kStepsPerDefeat = 400'000'000;
+// That count misses some work on large numbers, so the clock stands behind it.
+constexpr unsigned kSolverMilliseconds = 2000;
 
 // Terms and cubes as Z3 expressions. A float is the integer of its rank: reals would put values between neighbours.
 class Encoder {
@@ -175,6 +179,7 @@ class NumberTheory final : public Theory {
       : guards_(guards), solver_(context_, z3::solver::simple()), encoder_(context_, guards) {
     z3::params settings(context_);
     settings.set("rlimit", kSolverEffort);
+    settings.set("timeout", kSolverMilliseconds);
     solver_.set(settings);
   }
 
@@ -204,19 +209,22 @@ class NumberTheory final : public Theory {
 
   std::optional<Guard> eliminate(Cube cube, Slot slot) override {
     if (guards_.type(slot) != Type::Int) return std::nullopt;
+    const auto has_defeated = [&](Literal part) { return defeating_atoms_.contains(atom_of(part)); };
+    if (std::ranges::any_of(cube, has_defeated)) return std::nullopt;
     z3::goal goal(context_);
     goal.add(z3::exists(encoder_.variable(slot), encoder_.in_range(slot) && encoder_.cube(cube)));
     for (const char* method : {"qe", "qe2"}) {
       guards_.budget().spend(50 * kStepsPerQuery);
       try {
         const z3::tactic tactic = z3::tactic(context_, method) & z3::tactic(context_, "simplify");
-        const z3::apply_result cases = z3::try_for(tactic, kEliminationMilliseconds)(goal);
+        const z3::apply_result cases = z3::try_for(tactic, kSolverMilliseconds)(goal);
         Guard result = kNever;
         for (int at = 0; at < static_cast<int>(cases.size()); ++at) {
           result = guards_.either(result, Decoder(encoder_, guards_).guard(cases[at].as_expr()));
         }
         return result;
       } catch (const z3::exception&) {
+        for (const Literal part : cube) defeating_atoms_.insert(atom_of(part));
         guards_.budget().spend(kStepsPerDefeat);
       } catch (const Decoder::Unreadable&) {
         continue;
@@ -239,8 +247,18 @@ class NumberTheory final : public Theory {
     const z3::check_result answer = solver_.check();
     if (answer == z3::sat) model_ = solver_.get_model();
     solver_.pop();
-    if (answer == z3::unknown) guards_.budget().spend(kStepsPerDefeat);
+    guards_.budget().spend(answer == z3::unknown ? kStepsPerDefeat : kStepsPerEffort * new_effort());
     return answer;
+  }
+
+  uint32_t new_effort() {
+    const z3::stats statistics = solver_.statistics();
+    for (unsigned at = 0; at < statistics.size(); ++at) {
+      if (statistics.key(at) != "rlimit count" || !statistics.is_uint(at)) continue;
+      const uint32_t before = std::exchange(effort_, statistics.uint_value(at));
+      return std::min(effort_ - before, kSolverEffort);
+    }
+    return 0;
   }
 
   // Conditions that would make a value easy to read, best first.
@@ -268,6 +286,8 @@ class NumberTheory final : public Theory {
   z3::solver solver_;
   Encoder encoder_;
   std::optional<z3::model> model_;
+  std::set<AtomId> defeating_atoms_;  // were in a cube that no elimination managed
+  uint32_t effort_ = 0;
 };
 
 }  // namespace

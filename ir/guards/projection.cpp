@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "ir/guards/solver.h"
+#include "ir/guards/test_points.h"
 
 namespace nwp::ir {
 namespace {
@@ -84,7 +85,13 @@ std::optional<Guard> Projection::by_trying_values(const Words& part, Slot slot) 
   const Guard whole = guards_.of(part);
   Guard covered = kNever;
   const auto covers_all_with = [&](TermId value) {
-    const Guard instance = instantiate(guards_, part, slot, value);
+    Guard instance = instantiate(guards_, part, slot, value);
+    if (guards_.type(slot) == Type::Int && guards_.terms()[value].arity() > 0) {
+      instance =
+          guards_.both(instance, guards_.compare_values(value, Relation::GreaterEqual, guards_.term(Value(INT64_MIN))));
+      instance =
+          guards_.both(instance, guards_.compare_values(value, Relation::LessEqual, guards_.term(Value(INT64_MAX))));
+    }
     if (!guards_.satisfiable(guards_.without(instance, covered))) return false;
     covered = guards_.satisfiable(guards_.without(whole, instance)) ? guards_.either(covered, instance) : instance;
     return !guards_.satisfiable(guards_.without(whole, covered));
@@ -111,10 +118,14 @@ std::vector<TermId> Projection::likely_values(const Words& part, Slot slot) {
   if (type == Type::Int) {
     add(INT64_MAX);
     add(INT64_MIN);
+    std::ranges::copy(test_points(guards_, part, slot), std::back_inserter(values));
     return values;
   }
   add(type == Type::Bits ? Value(~uint64_t{0}) : Value(DBL_MAX));
   add(type == Type::Bits ? Value(uint64_t{0}) : Value(-DBL_MAX));
+  for (size_t at = 0, others = values.size() - 2; at < others && type == Type::Bits; ++at) {
+    values.push_back(guards_.term(Term{.op = Term::Op::BitNot, .type = type, .left = values[at]}));
+  }
   for (const Literal one : part) {
     for (const TermId side : {guards_[atom_of(one)].left, guards_[atom_of(one)].right}) {
       if (std::ranges::binary_search(guards_.terms().slots(side), slot)) continue;

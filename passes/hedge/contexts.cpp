@@ -16,17 +16,21 @@ using Sources = std::vector<Words>;
 
 // Gives each node the outcomes of all that it reaches.
 void spread_back(std::vector<Outcome>& outcomes, const Sources& sources, Budget& budget) {
-  Words waiting(outcomes.size());
-  std::iota(waiting.begin(), waiting.end(), 0);
-  while (!waiting.empty()) {
-    const uint32_t node = waiting.back();
-    waiting.pop_back();
-    if (outcomes[node] == kNoOutcome) continue;
-    budget.spend(1 + sources[node].size() / 2);
-    for (const uint32_t source : sources[node]) {
-      if ((outcomes[node] & ~outcomes[source]) == 0) continue;
-      outcomes[source] |= outcomes[node];
-      waiting.push_back(source);
+  for (uint32_t bit = 1; bit <= 0x80; bit *= 2) {
+    Words waiting;
+    for (uint32_t node = 0; node < outcomes.size(); ++node) {
+      if ((outcomes[node] & bit) != 0) waiting.push_back(node);
+    }
+    for (size_t lacking = outcomes.size() - waiting.size(); !waiting.empty() && lacking > 0;) {
+      const Words& from = sources[waiting.back()];
+      waiting.pop_back();
+      budget.spend(2 + from.size() / 3);
+      for (const uint32_t source : from) {
+        if ((outcomes[source] & bit) != 0) continue;
+        outcomes[source] |= bit;
+        waiting.push_back(source);
+        --lacking;
+      }
     }
   }
 }
@@ -46,6 +50,9 @@ class ContextSearch {
         afterwards_(budget_),
         leavings_(budget_) {
     result_.hedges = automaton.hedges();
+    can_be_.resize(automaton.trees);
+    for (const uint32_t tree : relevant_.open_trees) can_be_[tree] = pack(0xff, 0);
+    for (const uint32_t tree : relevant_.closed_trees) can_be_[tree] |= pack(0, 0xff);
   }
 
   void run(Projection* projection) {
@@ -115,10 +122,13 @@ class ContextSearch {
   uint32_t add_context(const std::vector<Outcome>& ending, std::vector<Outcome> possible, const Words& hedges,
                        const Sources& sources) {
     if (goal_ != Goal::Ending) {
-      budget_.spend(hedges.size() * real_.open_trees.size() / 2);
+      budget_.spend(hedges.size() * real_.open_trees.size() / 4);
+      const Outcome any_ending = std::reduce(ending.begin(), ending.end(), kNoOutcome, std::bit_or<Outcome>());
       for (const uint32_t hedge : hedges) {
         Outcome found = ending[hedge];
-        for (const uint32_t tree : real_.open_trees) found |= ending[automaton_.append(hedge, tree)];
+        const uint32_t* row = &automaton_.appended[size_t{hedge} * automaton_.trees];
+        for (auto tree = real_.open_trees.begin(); tree != real_.open_trees.end() && found != any_ending; ++tree)
+          found |= ending[row[*tree]];
         possible[hedge] |= found;
       }
       spread_back(possible, sources, budget_);
@@ -146,16 +156,15 @@ class ContextSearch {
 
   // A call's context depends on what is before it only through what would follow each tree that it can become.
   uint32_t afterward_of(uint32_t context, uint32_t left, const Sources& inner_sources) {
-    budget_.spend((relevant_.open_trees.size() + relevant_.closed_trees.size()) / 2);
-    const Outcome* ending = &endings_[size_t{context} * result_.hedges];
-    Words afterward(automaton_.trees);
-    for (const uint32_t tree : relevant_.open_trees) afterward[tree] = pack(ending[automaton_.append(left, tree)], 0);
-    for (const uint32_t tree : relevant_.closed_trees) {
-      afterward[tree] |= pack(0, result_.outcomes(context, automaton_.append(left, tree)));
-    }
-    const uint32_t id = afterwards_.intern(afterward);
+    budget_.spend(automaton_.trees / 2);
+    const WordSpan row = contexts_[context];
+    afterward_.resize(automaton_.trees);
+    std::ranges::transform(WordSpan(automaton_.appended).subspan(size_t{left} * automaton_.trees, automaton_.trees),
+                           can_be_, afterward_.begin(),
+                           [row](uint32_t hedge, uint32_t mask) { return row[hedge] & mask; });
+    const uint32_t id = afterwards_.intern(afterward_);
     if (id * calls_.size() == entered_by_afterward_.size()) {
-      for (const CallClass& call : calls_) entered_by_afterward_.push_back(enter(afterward, call, inner_sources));
+      for (const CallClass& call : calls_) entered_by_afterward_.push_back(enter(afterward_, call, inner_sources));
     }
     return id;
   }
@@ -189,6 +198,8 @@ class ContextSearch {
   std::vector<Outcome> endings_;
   Interner contexts_;
   Interner afterwards_;
+  Words can_be_;  // by tree: a mask for its ending if it can be open, and for what is possible if it can be closed
+  Words afterward_;
   Words entered_by_afterward_;
   Interner leavings_;
   Words context_by_leaving_;

@@ -122,7 +122,7 @@ HedgeAutomaton product(const std::vector<const HedgeAutomaton*>& automata,
   rules.outcome = [&](WordSpan hedge) {
     std::vector<Outcome> outcomes(automata.size());
     for (size_t at = 0; at < automata.size(); ++at) outcomes[at] = automata[at]->outcomes[hedge[at]];
-    return combine(outcomes);
+    return std::ranges::count(outcomes, kNoOutcome) > 0 ? kNoOutcome : combine(outcomes);
   };
   return explore(rules, algebra);
 }
@@ -132,7 +132,7 @@ HedgeAutomaton constant(Outcome outcome) {
 }
 
 HedgeAutomaton negated(HedgeAutomaton automaton) {
-  for (Outcome& outcome : automaton.outcomes) outcome ^= kHolds | kFails;
+  for (Outcome& outcome : automaton.outcomes) outcome ^= outcome == kNoOutcome ? 0 : kHolds | kFails;
   return automaton;
 }
 

@@ -21,7 +21,8 @@ ir::HedgeAutomaton explore(const HedgeRules& rules, ir::BooleanAlgebra& algebra)
 // Merges the states, and then the letters, that no forest tells apart. Requires that every state is reachable.
 ir::HedgeAutomaton minimize(const ir::HedgeAutomaton& automaton, ir::BooleanAlgebra& algebra);
 
-// Runs automata side by side. Letters of theirs that no label satisfies are allowed.
+// Runs automata side by side. Letters of theirs that no label satisfies are allowed. Where one has no outcome, nor
+// has the product.
 ir::HedgeAutomaton product(const std::vector<const ir::HedgeAutomaton*>& automata,
                            const std::function<ir::Outcome(std::span<const ir::Outcome>)>& combine,
                            ir::BooleanAlgebra& algebra);

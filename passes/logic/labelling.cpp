@@ -1,22 +1,12 @@
 #include "passes/logic/labelling.h"
 
-#include <memory>
-
 #include "passes/hedge/explore.h"
-#include "passes/tree/operations.h"
-#include "passes/tree/to_hedge.h"
 
 namespace nwp::passes {
 
 using namespace ir;
 
 namespace {
-
-void summarize_by(Labelling& labelling, const std::shared_ptr<const HedgeAutomaton>& below) {
-  labelling.letters = below->letters;
-  labelling.close = [below](uint32_t children, uint32_t letter) { return below->close(children, letter); };
-  labelling.append = [below](uint32_t hedge, uint32_t tree) { return below->append(hedge, tree); };
-}
 
 uint32_t first_argument(uint32_t first, uint32_t /*second*/) { return first; }
 uint32_t second_argument(uint32_t /*first*/, uint32_t second) { return second; }
@@ -34,24 +24,35 @@ void follow_order(Labelling& labelling, Axis axis, const WordAutomaton& words, B
   labelling.last = axis == Axis::LaterNode ? Labelling::Rule(first_argument) : advance;
 }
 
-// The forests in which `track` is right at every node.
-TreeAutomaton checked_track(const Selection& selection, uint32_t track, Guards& guards) {
-  const HedgeAutomaton below = forest_reader(reader_of(selection, guards), selection.axis == Axis::Descendant, guards);
-  TreeAutomaton result{.leaves = {0}, .roots = std::vector<bool>(below.hedges(), true)};
-  guards.budget().hold(sizeof(TreeAutomaton::Rule) * below.hedges() * below.closed.size());
-  for (uint32_t children = 0; children < below.hedges(); ++children) {
-    const Guard right = guards.same(guards.track(track), below.outcomes[children] == kHolds ? kAlways : kNever);
-    for (uint32_t letter = 0; letter < below.letters.size(); ++letter) {
-      const Guard guard = guards.both(below.letters[letter], right);
-      for (uint32_t left = 0; left < below.hedges(); ++left) {
-        result.rules.push_back({below.append(left, below.close(children, letter)), guard, left, children});
-      }
+// What a rule makes of every context, for each summary.
+class ContextMaps {
+ public:
+  ContextMaps(const Labelling::Rule& rule, uint32_t contexts, Budget& budget)
+      : rule_(rule), contexts_(contexts), budget_(budget) {}
+
+  const Words& operator[](uint32_t summary) {
+    while (maps_.size() <= summary) {
+      budget_.hold(uint64_t{4} * contexts_ * maps_.size());
+      Words& map = maps_.emplace_back(contexts_);
+      for (uint32_t context = 0; context < contexts_; ++context) map[context] = rule_(context, maps_.size() - 1);
     }
+    return maps_[summary];
   }
-  return result;
-}
+
+ private:
+  const Labelling::Rule& rule_;
+  uint32_t contexts_;
+  Budget& budget_;
+  std::vector<Words> maps_;
+};
 
 }  // namespace
+
+void summarize_by(Labelling& labelling, const std::shared_ptr<const HedgeAutomaton>& below) {
+  labelling.letters = below->letters;
+  labelling.close = [below](uint32_t children, uint32_t letter) { return below->close(children, letter); };
+  labelling.append = [below](uint32_t hedge, uint32_t tree) { return below->append(hedge, tree); };
+}
 
 std::vector<Guard> with_tracks(const std::vector<Guard>& letters, const Words& tracks,
                                const std::vector<bool>& valuation, Guards& guards) {
@@ -118,32 +119,6 @@ Labelling labelling_of(const Selection& selection, uint32_t track, BooleanAlgebr
   return labelling;
 }
 
-Labelling labelling_of(const std::vector<Selection>& selections, const Words& tracks, Guards& guards) {
-  TreeAutomaton all_right = checked_track(selections[0], tracks[0], guards);
-  for (size_t at = 1; at < selections.size(); ++at) {
-    all_right = product(all_right, checked_track(selections[at], tracks[at], guards), guards);
-  }
-  const auto below = std::make_shared<const HedgeAutomaton>(to_hedge(all_right, guards));
-
-  // Children that are labelled rightly leave their parent exactly one valuation that keeps the forest accepted.
-  Labelling labelling{.tracks = tracks, .valuations = {}};
-  Words valuation_of(below->hedges());
-  for (uint32_t children = 0; children < below->hedges(); ++children) {
-    for (uint32_t letter = 0; letter < below->letters.size(); ++letter) {
-      if (below->outcomes[below->append(0, below->close(children, letter))] != kHolds) continue;
-      std::vector<bool> valuation;
-      for (const uint32_t track : tracks)
-        valuation.push_back(guards.overlap(below->letters[letter], guards.track(track)));
-      valuation_of[children] = std::ranges::find(labelling.valuations, valuation) - labelling.valuations.begin();
-      if (valuation_of[children] == labelling.valuations.size()) labelling.valuations.push_back(valuation);
-      break;
-    }
-  }
-  summarize_by(labelling, below);
-  labelling.valuation = [valuation_of](uint32_t, uint32_t children) { return valuation_of[children]; };
-  return labelling;
-}
-
 HedgeAutomaton substitute(const HedgeAutomaton& automaton, const Labelling& labelling, Guards& guards) {
   // Under each valuation, a new letter is one of the automaton's and one of the labelling's.
   std::vector<std::vector<Guard>> partitions;
@@ -160,21 +135,30 @@ HedgeAutomaton substitute(const HedgeAutomaton& automaton, const Labelling& labe
     const Words& parts = cells[letter].parts;
     const uint32_t own_letter = parts[2 * labelling.valuation(0, children[0]) + 1];
     tree.push_back(labelling.close(children[0], own_letter));
+    if (tree[0] == labelling.impossible) return tree.resize(1 + labelling.tree_contexts);
     for (uint32_t context = 0; context < labelling.tree_contexts; ++context) {
       const uint32_t valuation = labelling.valuation(context, children[0]);
       tree.push_back(automaton.close(children[1 + labelling.inside(context, own_letter)], parts[2 * valuation]));
     }
   };
+  ContextMaps befores(labelling.before, labelling.hedge_contexts, guards.budget());
+  ContextMaps lasts(labelling.last, labelling.hedge_contexts, guards.budget());
   rules.append = [&](WordSpan left, WordSpan tree, Words& hedge) {
-    guards.budget().spend(2 * labelling.hedge_contexts);
+    guards.budget().spend(labelling.hedge_contexts / 2);
     hedge.resize(left.size());
     hedge[0] = labelling.append(left[0], tree[0]);
-    for (uint32_t context = 0; context < labelling.hedge_contexts; ++context) {
-      hedge[1 + context] =
-          automaton.append(left[1 + labelling.before(context, tree[0])], tree[1 + labelling.last(context, left[0])]);
-    }
+    if (hedge[0] == labelling.impossible) return;
+    const Words& before = befores[tree[0]];
+    const Words& last = lasts[left[0]];
+    std::ranges::transform(
+        before, last, hedge.begin() + 1,
+        [&, table = automaton.appended.data(), trees = automaton.trees](uint32_t one, uint32_t other) {
+          return table[size_t{left[1 + one]} * trees + tree[1 + other]];
+        });
   };
-  rules.outcome = [&](WordSpan hedge) { return automaton.outcomes[hedge[1 + labelling.top_context]]; };
+  rules.outcome = [&](WordSpan hedge) {
+    return labelling.fits_top(hedge[0]) ? automaton.outcomes[hedge[1 + labelling.top_context]] : kNoOutcome;
+  };
   return explore(rules, guards);
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "ir/guards/guards.h"
 #include "passes/logic/selection.h"
 
@@ -25,6 +27,10 @@ struct Labelling {
   Rule before = none;     // (a hedge's context, its last tree's summary) -> the context of the hedge before that tree
   Rule last = none;       // (a hedge's context, the summary before its last tree) -> that tree's context
 
+  // A forest with this summary anywhere, or one that fails the test at the top, is no trace's.
+  uint32_t impossible = ir::kNone;
+  std::function<bool(uint32_t)> fits_top = [](uint32_t /*summary*/) { return true; };
+
   static uint32_t none(uint32_t /*first*/, uint32_t /*second*/) { return 0; }
 };
 
@@ -35,8 +41,8 @@ std::vector<ir::Guard> with_tracks(const std::vector<ir::Guard>& letters, const 
 // The track holds where the selection does. Requires an axis that depends on the current node.
 Labelling labelling_of(const Selection& selection, uint32_t track, ir::BooleanAlgebra& algebra);
 
-// Selections on the child and descendant axes whose guards ask about each other's tracks: a recursive definition.
-Labelling labelling_of(const std::vector<Selection>& selections, const ir::Words& tracks, ir::Guards& guards);
+// Takes the letters and summaries from an automaton.
+void summarize_by(Labelling& labelling, const std::shared_ptr<const ir::HedgeAutomaton>& below);
 
 // The automaton that does on plain forests what `automaton` does on forests that carry the labelling's tracks. A state
 // is a summary with a state of `automaton` for each context, so no subset construction is needed.

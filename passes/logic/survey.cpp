@@ -80,6 +80,29 @@ std::vector<FormulaId> offences(const Formulas& formulas, FormulaId formula) {
   return {};
 }
 
+std::vector<FormulaId> flattened(const Formulas& formulas, FormulaId formula, Formula::Op op) {
+  std::vector<FormulaId> operands;
+  std::set<FormulaId> seen;
+  for (std::vector<FormulaId> waiting{formula}; !waiting.empty();) {
+    const FormulaId next = waiting.back();
+    waiting.pop_back();
+    if (!seen.insert(next).second) continue;
+    if (formulas[next].op != op) operands.push_back(next);
+    if (formulas[next].op == op)
+      waiting.insert(waiting.end(), formulas[next].operands.rbegin(), formulas[next].operands.rend());
+  }
+  return operands;
+}
+
+std::vector<FormulaId> clauses_of(const Formulas& formulas, FormulaId formula) {
+  const Formula& whole = formulas[formula];
+  if (!whole.is_selection() || (whole.axis != Axis::Node && whole.axis != Axis::Root)) return {};
+  if (whole.op == Formula::Op::Every) return flattened(formulas, whole.operands[1], Formula::Op::And);
+  if (whole.op == Formula::Op::Count && whole.least == 0 && whole.most == 0)
+    return flattened(formulas, whole.operands[0], Formula::Op::Or);
+  return {};
+}
+
 std::string excerpt(const Specification& specification, Span span) {
   constexpr size_t kLongest = 160;
   if (span.file >= specification.files.size()) return "";

@@ -23,6 +23,13 @@ std::vector<ir::FormulaId> offences(const ir::Formulas& formulas, ir::FormulaId 
 // The operands of an `and`, if each can have an outcome of its own, and otherwise the formula.
 std::vector<ir::FormulaId> conjuncts(const ir::Formulas& formulas, ir::FormulaId formula);
 
+// The operands of nested `and`s, or of nested `or`s. Any other formula is its own only operand.
+std::vector<ir::FormulaId> flattened(const ir::Formulas& formulas, ir::FormulaId formula, ir::Formula::Op op);
+
+// For `every` and `no` on the node or root axis: the conjuncts of the body, or the disjuncts of the filter. A trace
+// satisfies the formula if no node fails one of the former, or meets one of the latter. Nothing for other formulas.
+std::vector<ir::FormulaId> clauses_of(const ir::Formulas& formulas, ir::FormulaId formula);
+
 // The source on one line, without comments, and cut if it is long.
 std::string excerpt(const ir::Specification& specification, ir::Span span);
 uint64_t line_of(const ir::Specification& specification, ir::Span span);

@@ -3,7 +3,8 @@
 #include <utility>
 
 #include "passes/hedge/explore.h"
-#include "passes/logic/labelling.h"
+#include "passes/logic/gating.h"
+#include "passes/logic/recursion.h"
 #include "passes/nested/summarize.h"
 #include "passes/nested/trim.h"
 
@@ -16,16 +17,20 @@ namespace {
 // Trimming is a help and not a need, and an automaton that does not determinize soon has another engine to go to.
 constexpr double kTrimmingShare = 0.005;
 constexpr double kDeterminizationShare = 0.05;
+// Gating costs a monitor some work at each node, so it is tried only where a formula is not small without it.
+constexpr double kUngatedShare = 0.003;
+constexpr double kGatedShare = 0.1;
 
 }  // namespace
 
-Translator::Translator(const Specification& specification, Budget& budget)
+Translator::Translator(const Specification& specification, Budget& budget, bool always_gate)
     : specification_(specification),
       formulas_(specification.formulas),
       is_root_(formulas_.add(
           {.op = Formula::Op::Count, .operands = {formulas_.add(Formula())}, .axis = Axis::Parent, .most = 0})),
       guards_(budget, specification.fields, specification.terms),
-      projection_(guards_) {}
+      projection_(guards_),
+      always_gate_(always_gate) {}
 
 Guard Translator::guard(FormulaId formula) {
   if (const auto found = lowered_.find(formula); found != lowered_.end()) return found->second;
@@ -87,6 +92,13 @@ Words Translator::tracks_in(Guard guard) const {
   return tracks;
 }
 
+Words Translator::tracks_read(const HedgeAutomaton& automaton) const {
+  Words tracks;
+  for (const Guard letter : automaton.letters) std::ranges::copy(tracks_in(letter), std::back_inserter(tracks));
+  sort_unique(tracks);
+  return tracks;
+}
+
 bool Translator::is_global(uint32_t track) const {
   const Formula& formula = formulas_[FormulaId(track)];
   return formula.op == Formula::Op::Automaton || formula.axis == Axis::Node || formula.axis == Axis::Root;
@@ -101,6 +113,19 @@ Selection Translator::selection(FormulaId formula) {
 Guard Translator::selected(FormulaId selection) {
   const Formula& formula = formulas_[selection];
   return guards_.both(guard(formula.operands[0]), formula.axis == Axis::Root ? guard(is_root_) : kAlways);
+}
+
+Guard Translator::offending(FormulaId formula, FormulaId clause) {
+  const Formula& whole = formulas_[formula];
+  return whole.op == Formula::Op::Every ? guards_.without(guard(whole.operands[0]), guard(clause)) : guard(clause);
+}
+
+HedgeAutomaton Translator::without_offence(FormulaId formula, FormulaId clause) {
+  return blaming(formulas_.span(clause), [&] {
+    Selection none{.axis = formulas_[formula].axis, .filter = offending(formula, clause)};
+    none.pattern.link(0, WordNfa::kFree, 1);
+    return without_tracks(forest_reader(reader_of(none, guards_), none.axis == Axis::Node, guards_));
+  });
 }
 
 const HedgeAutomaton& Translator::closed(FormulaId formula) {
@@ -226,24 +251,31 @@ std::vector<Words> Translator::elimination_order(const Words& tracks) {
   return groups;
 }
 
-HedgeAutomaton Translator::without_tracks(HedgeAutomaton automaton) {
-  const auto tracks_read = [&] {
-    Words tracks;
-    for (const Guard letter : automaton.letters) std::ranges::copy(tracks_in(letter), std::back_inserter(tracks));
-    sort_unique(tracks);
-    return tracks;
-  };
-  std::vector<Words> groups = elimination_order(tracks_read());
+HedgeAutomaton Translator::without_tracks(const HedgeAutomaton& automaton) {
+  const auto is_on_children = [&](uint32_t track) { return formulas_[FormulaId(track)].axis == Axis::Child; };
+  const auto has_such_track = [&](const Words& group) { return group.size() == 1 && is_on_children(group[0]); };
+  if (always_gate_ || std::ranges::none_of(elimination_order(tracks_read(automaton)), has_such_track))
+    return without_tracks(automaton, always_gate_);
+  for (const bool gated : {false, true}) {
+    const double share = gated ? kGatedShare : kUngatedShare;
+    if (auto result = attempt(budget(), share, [&] { return without_tracks(automaton, gated); }))
+      return std::move(*result);
+  }
+  return without_tracks(automaton, false);
+}
+
+HedgeAutomaton Translator::without_tracks(HedgeAutomaton automaton, bool gated) {
+  std::vector<Words> groups = elimination_order(tracks_read(automaton));
   for (; !groups.empty(); groups.pop_back()) {
     const Words& group = groups.back();
-    const Words read = tracks_read();
+    const Words read = tracks_read(automaton);
     if (std::ranges::find_first_of(group, read) == group.end()) continue;
-    automaton = blaming(formulas_.span(FormulaId(group[0])), [&] { return eliminate(automaton, group); });
+    automaton = blaming(formulas_.span(FormulaId(group[0])), [&] { return eliminate(automaton, group, gated); });
   }
   return automaton;
 }
 
-HedgeAutomaton Translator::eliminate(const HedgeAutomaton& automaton, const Words& tracks) {
+HedgeAutomaton Translator::eliminate(const HedgeAutomaton& automaton, const Words& tracks, bool gated) {
   if (is_global(tracks[0])) {
     // It is the same at every node, so the automaton runs once for each answer.
     HedgeAutomaton if_false = automaton;
@@ -258,6 +290,10 @@ HedgeAutomaton Translator::eliminate(const HedgeAutomaton& automaton, const Word
   const auto asks_itself = [&](Guard test) { return std::ranges::count(tracks_in(test), tracks[0]) > 0; };
   const bool recursive =
       tracks.size() > 1 || asks_itself(selections[0].filter) || std::ranges::any_of(selections[0].tests, asks_itself);
+  if (gated && !recursive && selections[0].axis == Axis::Child) {
+    if (const auto labelling = gated_labelling(automaton, selections[0], tracks[0], guards_))
+      return substitute(automaton, *labelling, guards_);
+  }
   return substitute(
       automaton,
       recursive ? labelling_of(selections, tracks, guards_) : labelling_of(selections[0], tracks[0], guards_), guards_);

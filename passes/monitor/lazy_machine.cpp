@@ -63,11 +63,30 @@ void add_stack_letters(const NestedAutomaton& automaton, LazyMachine& machine, P
   }
 }
 
+// Whether no return changes anything, as when the automaton only counts or matches the starts of nodes.
+bool ignores_returns(const NestedAutomaton& automaton) {
+  std::set<std::pair<uint32_t, uint32_t>> idle;
+  for (const Transition& move : automaton.transitions) {
+    if (move.move != Move::Return) continue;
+    if (move.from != move.to || move.guard != kAlways) return false;
+    idle.emplace(move.from, move.symbol);
+  }
+  return idle.size() == uint64_t{automaton.states()} * automaton.symbols;
+}
+
 // All that single trees let a run do. Following it backwards from the final states is `reduce`, done as needed.
 LazyMachine::Relation any_tree(const NestedAutomaton& automaton, uint32_t first_state, Guards& guards) {
+  LazyMachine::Relation relation;
+  if (ignores_returns(automaton)) {
+    for (const Transition& move : automaton.transitions) {
+      if (move.move == Move::Event || move.move == Move::Call)
+        relation.push_back({first_state + move.from, first_state + move.to});
+    }
+    sort_unique(relation);
+    return relation;
+  }
   const Outgoing outgoing(automaton);
   const Reach reach(outgoing, automaton, guards);
-  LazyMachine::Relation relation;
   for (uint32_t state = 0; state < automaton.states(); ++state) {
     for (const Transition& event : outgoing.from(state, Move::Event))
       relation.push_back({first_state + state, first_state + event.to});

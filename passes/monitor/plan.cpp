@@ -16,7 +16,34 @@ namespace {
 
 // With another engine to go to, determinization gets only a short try.
 constexpr double kFirstTryShare = 0.05;
-constexpr double kQueryShare = 0.5;
+// So does a formula that can be split, and what only a report needs.
+constexpr double kWholeShare = 0.1;
+constexpr double kOffenderShare = 0.4;
+constexpr double kTallyShare = 0.15;
+
+// The formulas that can be judged one by one in the place of this one.
+std::vector<FormulaId> pieces_of(const Formulas& formulas, FormulaId id) {
+  const Formula& formula = formulas[id];
+  if (formula.op == Formula::Op::And || formula.op == Formula::Op::Or) return flattened(formulas, id, formula.op);
+  if (formula.op == Formula::Op::Iff) return formula.operands;
+  if (formula.op == Formula::Op::Not)
+    return pieces_of(formulas, formula.operands[0]).empty() ? std::vector<FormulaId>() : formula.operands;
+  std::vector<FormulaId> clauses = clauses_of(formulas, id);
+  return clauses.size() > 1 ? clauses : std::vector<FormulaId>();
+}
+
+bool passed_a_budget(const Judge& judge) {
+  const auto* machine = std::get_if<Machine>(&judge);
+  return machine != nullptr && machine->contexts.ignores_stack;
+}
+
+std::vector<std::string> excerpts(const Specification& specification, const std::vector<FormulaId>& formulas) {
+  std::vector<std::string> texts;
+  texts.reserve(formulas.size());
+  for (const FormulaId formula : formulas)
+    texts.push_back(excerpt(specification, specification.formulas.span(formula)));
+  return texts;
+}
 
 }  // namespace
 
@@ -29,6 +56,10 @@ Diagnostic too_large(const TooLarge& error, Span otherwise, const std::string& s
 }
 
 std::optional<std::string> lateness(const Judge& judge) {
+  if (std::holds_alternative<Combination>(judge)) {
+    return "a verdict may come late: its parts are monitored one by one, since their product passes the budget, which "
+           "--budget raises";
+  }
   const auto* lazy = std::get_if<LazyMachine>(&judge);
   if (lazy != nullptr && !lazy->exact_trees) {
     const bool holds_late = std::ranges::any_of(
@@ -45,15 +76,19 @@ std::optional<std::string> lateness(const Judge& judge) {
 
 HedgeAutomaton Planner::automaton(std::optional<FormulaId> formula) {
   const Specification& specification = translator_.specification();
+  if (formula) {
+    const std::vector<FormulaId> parts = conjuncts(specification.formulas, *formula);
+    return under_assumptions(parts.size() == 1 ? translator_.closed(*formula) : translator_.conjunction(parts, true));
+  }
   std::vector<FormulaId> assumptions;
   assumptions.reserve(specification.assumptions.size());
   for (const Assumption& assumption : specification.assumptions) assumptions.push_back(assumption.formula);
-  HedgeAutomaton assumed = translator_.conjunction(assumptions, false);
-  if (!formula) return assumed;
+  return translator_.conjunction(assumptions, false);
+}
 
-  const std::vector<FormulaId> parts = conjuncts(specification.formulas, *formula);
-  HedgeAutomaton own = parts.size() == 1 ? translator_.closed(*formula) : translator_.conjunction(parts, true);
-  if (assumptions.empty()) return own;
+HedgeAutomaton Planner::under_assumptions(HedgeAutomaton own) {
+  if (translator_.specification().assumptions.empty()) return own;
+  const HedgeAutomaton assumed = automaton(std::nullopt);
   const auto combine = [](std::span<const Outcome> both) { return both[0] == kHolds ? both[1] : kNoOutcome; };
   return product({&assumed, &own}, combine, translator_.guards());
 }
@@ -83,72 +118,107 @@ LazyMachine Planner::nondeterministic(std::optional<FormulaId> formula) {
   return lazy_machine(holds, fails, translator_.projection(), translator_.guards());
 }
 
-Judge Planner::judge(std::optional<FormulaId> formula) {
+Judge Planner::whole(std::optional<FormulaId> formula, double share) {
   const Specification& specification = translator_.specification();
   Budget& budget = translator_.budget();
-  const Budget::Allowance allowance(budget);
+  const Budget::Allowance allowance(budget, share);
   if (engine_ == Engine::Nondeterministic) return nondeterministic(formula);
 
   const auto has_other_engine = [&](Demand demand) {
     return has_nondeterministic_part(specification.formulas, demand.formula);
   };
   const std::vector<Demand> involved = formula ? assuming(specification, {{*formula}}) : assuming(specification, {});
-  if (engine_ == Engine::Deterministic || std::ranges::none_of(involved, has_other_engine)) {
-    return with_contexts({.automaton = automaton(formula)}, 1);
+  if (engine_ == Engine::Automatic && std::ranges::any_of(involved, has_other_engine)) {
+    std::optional<HedgeAutomaton> small = attempt(budget, kFirstTryShare, [&] { return automaton(formula); });
+    if (small) {
+      Machine machine = with_contexts({.automaton = std::move(*small)}, kFirstTryShare);
+      if (!machine.contexts.ignores_stack) return machine;
+    }
+    std::optional<LazyMachine> machine = attempt(budget, share, [&] { return nondeterministic(formula); });
+    if (machine && (machine->exact_trees || !small)) return std::move(*machine);
   }
-  std::optional<HedgeAutomaton> small = attempt(budget, kFirstTryShare, [&] { return automaton(formula); });
-  if (small) {
-    Machine machine = with_contexts({.automaton = std::move(*small)}, kFirstTryShare);
-    if (!machine.contexts.ignores_stack) return machine;
-  }
-  try {
-    const Budget::Allowance second(budget);
-    LazyMachine machine = nondeterministic(formula);
-    if (machine.exact_trees || !small) return machine;
-  } catch (const TooLarge&) {
-    return with_contexts({.automaton = automaton(formula)}, 1);
-  }
-  return with_contexts({.automaton = automaton(formula)}, 1);
+  return with_contexts({.automaton = automaton(formula)}, share);
 }
 
-std::optional<Machine> Planner::query(const std::function<std::vector<Guard>()>& cases) {
-  std::optional<Machine> machine = attempt(translator_.budget(), 1, [&] { return translator_.query(cases()); });
+Combination Planner::in_pieces(FormulaId formula) {
+  const Formulas& formulas = translator_.specification().formulas;
+  const bool by_clause = formulas[formula].is_selection();
+  Combination result{.op = by_clause ? Formula::Op::And : formulas[formula].op,
+                     .formulas = pieces_of(formulas, formula)};
+  for (const FormulaId piece : result.formulas) {
+    const Budget::Allowance allowance(translator_.budget());
+    result.operands.push_back(
+        by_clause ? with_contexts({.automaton = under_assumptions(translator_.without_offence(formula, piece))}, 1)
+                  : judge(piece));
+  }
+  return result;
+}
+
+Judge Planner::judge(std::optional<FormulaId> formula) {
+  if (!formula || pieces_of(translator_.specification().formulas, *formula).empty()) return whole(formula, 1);
+  std::optional<Judge> together = attempt(translator_.budget(), 1, [&] { return whole(formula, kWholeShare); });
+  if (together && !passed_a_budget(*together)) return std::move(*together);
+  if (!together) return in_pieces(*formula);
+  std::optional<Combination> apart = attempt(translator_.budget(), 1, [&] { return in_pieces(*formula); });
+  return apart ? Judge(std::move(*apart)) : std::move(*together);
+}
+
+std::optional<Machine> Planner::query(double share, const std::function<std::vector<Guard>()>& cases) {
+  std::optional<Machine> machine = attempt(translator_.budget(), share, [&] { return translator_.query(cases()); });
   if (!machine) return std::nullopt;
-  return with_contexts(std::move(*machine), kQueryShare);
+  return with_contexts(std::move(*machine), share / 4);
 }
 
-PropertyPlan Planner::describe(const Property& property) const {
+PropertyPlan Planner::describe(const Property& property, Judge judge) const {
   const Specification& specification = translator_.specification();
   const Survey uses = survey(specification, property.formula);
-  PropertyPlan plan{.name = property.name,
-                    .description = property.description,
-                    .file = specification.files.empty() ? "" : specification.files[property.span.file].path,
-                    .line = line_of(specification, property.span),
-                    .fields = {uses.fields.begin(), uses.fields.end()},
-                    .about_order = uses.about_order};
   std::vector<FormulaId> parts = offences(specification.formulas, property.formula);
-  plan.has_offenders = !parts.empty();
-  if (parts.empty()) parts = conjuncts(specification.formulas, property.formula);
-  for (const FormulaId part : parts) plan.parts.push_back(excerpt(specification, specification.formulas.span(part)));
-  return plan;
+  const bool has_offenders = !parts.empty();
+  if (const auto* combination = std::get_if<Combination>(&judge)) {
+    parts = combination->op == Formula::Op::And ? combination->formulas : std::vector{property.formula};
+  } else if (!has_offenders) {
+    parts = conjuncts(specification.formulas, property.formula);
+  }
+  return {.name = property.name,
+          .description = property.description,
+          .file = specification.files.empty() ? "" : specification.files[property.span.file].path,
+          .line = line_of(specification, property.span),
+          .parts = excerpts(specification, parts),
+          .fields = {uses.fields.begin(), uses.fields.end()},
+          .about_order = uses.about_order,
+          .has_offenders = has_offenders,
+          .judge = std::move(judge)};
+}
+
+void Planner::add_offenders(const Property& property, PropertyPlan& plan) {
+  const Specification& specification = translator_.specification();
+  const Formula& formula = specification.formulas[property.formula];
+  const auto all_cases = [&] {
+    std::vector<Guard> cases;
+    for (const FormulaId part : offences(specification.formulas, property.formula)) {
+      cases.push_back(
+          translator_.offending(property.formula, formula.op == Formula::Op::Every ? part : formula.operands[0]));
+    }
+    return cases;
+  };
+  const std::vector<FormulaId> clauses = pieces_of(specification.formulas, property.formula);
+  if (!std::holds_alternative<Combination>(plan.judge)) {
+    std::optional<Machine> machine = query(clauses.empty() ? kOffenderShare : kWholeShare, all_cases);
+    if (machine) return plan.offenders.push_back(std::move(*machine));
+  }
+  for (const FormulaId clause : clauses) {
+    std::optional<Machine> machine =
+        query(kOffenderShare, [&] { return std::vector{translator_.offending(property.formula, clause)}; });
+    if (!machine) return plan.offenders.clear();
+    plan.offenders.push_back(std::move(*machine));
+  }
+  if (!clauses.empty()) plan.parts = excerpts(specification, clauses);
 }
 
 void Planner::add_queries(const Property& property, PropertyPlan& plan, std::vector<Diagnostic>& diagnostics) {
   const Specification& specification = translator_.specification();
-  Guards& guards = translator_.guards();
-  const Formula& formula = specification.formulas[property.formula];
-  if (plan.has_offenders) {
-    plan.offenders = query([&] {
-      const Guard filter = translator_.guard(formula.operands[0]);
-      if (formula.op == Formula::Op::Count) return std::vector{filter};
-      std::vector<Guard> cases;
-      for (const FormulaId part : offences(specification.formulas, property.formula)) {
-        cases.push_back(guards.without(filter, translator_.guard(part)));
-      }
-      return cases;
-    });
-  }
-  if (plan.has_offenders && !plan.offenders) {
+  if (plan.has_offenders) add_offenders(property, plan);
+  if (plan.has_offenders && plan.offenders.empty()) {
     diagnostics.push_back(
         {Diagnostic::Severity::Warning, property.span,
          fmt::format(
@@ -156,7 +226,7 @@ void Planner::add_queries(const Property& property, PropertyPlan& plan, std::vec
              property.name)});
   }
   for (const FormulaId every : survey(specification, property.formula).everys) {
-    std::optional<Machine> selected = query([&] { return std::vector{translator_.selected(every)}; });
+    std::optional<Machine> selected = query(kTallyShare, [&] { return std::vector{translator_.selected(every)}; });
     if (selected)
       plan.tallies.push_back({excerpt(specification, specification.formulas.span(every)), std::move(*selected)});
   }
@@ -190,8 +260,7 @@ Plan Planner::plan(bool explains, std::vector<Diagnostic>& diagnostics) {
   for (const Property& property : specification.properties) {
     std::optional<Judge> result = judged(property.formula, property.span, fmt::format("`{}`", property.name));
     if (!result) continue;
-    PropertyPlan& own = plan.properties.emplace_back(describe(property));
-    own.judge = std::move(*result);
+    PropertyPlan& own = plan.properties.emplace_back(describe(property, std::move(*result)));
     fields.insert(own.fields.begin(), own.fields.end());
     if (explains) add_queries(property, own, diagnostics);
   }

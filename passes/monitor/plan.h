@@ -25,10 +25,14 @@ class Planner {
   Goals& goals() { return goals_; }
 
  private:
+  ir::HedgeAutomaton under_assumptions(ir::HedgeAutomaton automaton);
+  ir::Judge whole(std::optional<ir::FormulaId> formula, double share);
+  ir::Combination in_pieces(ir::FormulaId formula);
   ir::Machine with_contexts(ir::Machine machine, double share);
   ir::LazyMachine nondeterministic(std::optional<ir::FormulaId> formula);
-  std::optional<ir::Machine> query(const std::function<std::vector<ir::Guard>()>& cases);
-  ir::PropertyPlan describe(const ir::Property& property) const;
+  std::optional<ir::Machine> query(double share, const std::function<std::vector<ir::Guard>()>& cases);
+  ir::PropertyPlan describe(const ir::Property& property, ir::Judge judge) const;
+  void add_offenders(const ir::Property& property, ir::PropertyPlan& plan);
   void add_queries(const ir::Property& property, ir::PropertyPlan& plan, std::vector<ir::Diagnostic>& diagnostics);
 
   Translator& translator_;

@@ -66,11 +66,15 @@ struct KeptField {
 struct LazyCode;
 
 struct MachineCode {
-  enum class Role : uint64_t { Assumptions, Property, Offenders, Tally };
+  enum class Role : uint64_t { Assumptions, Property, Operand, Offenders, Tally };
+  enum class Operation : uint64_t { None, Not, And, Or, Iff };
   Role role;
   uint64_t property;
-  uint64_t filter;       // of a tally
+  uint64_t number;       // a tally's filter, or the first of the parts that a query of offenders blames
   const LazyCode* lazy;  // if it is set, the rest is not
+  Operation operation;   // on the verdicts of later machines; a machine with one has no tables
+  uint64_t first_operand;
+  uint64_t operands;
   FrameCell hedge;
   FrameCell context;
   uint64_t hedges;
@@ -82,6 +86,7 @@ struct MachineCode {
   const uint8_t* outcomes;
   const uint8_t* possible_by_context;
 
+  bool has_tables() const { return hedges != 0; }
   uint32_t close(uint32_t children, uint32_t letter) const { return closed[children * letters + letter]; }
   uint32_t close_asked(uint32_t children, uint32_t letter) const {
     return closed_if_asked[children * letters + letter];
@@ -109,8 +114,9 @@ struct Code {
   // Each machine's letter for the frame's call, if that never returns.
   void (*pending_letters)(const char* frame, uint32_t* letters);
   LazyEngine* (*make_lazy_engine)(const Code* code, uint64_t cache_bytes);  // null if no machine is lazy
-  Array<MachineCode> machines;  // the assumptions if there are any, the properties, and then the queries
+  Array<MachineCode> machines;  // in the order of their roles, but for the two kinds of query
   uint64_t judges;              // the machines that are not queries
+  uint64_t properties;
   uint64_t frame_bytes;
   uint64_t first_buffer;  // from this offset on, a frame holds only KeptBuffers
   Array<KeptField> own;   // the values of the frame's call, by field

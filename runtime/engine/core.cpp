@@ -1,11 +1,12 @@
 #include "runtime/engine/core.h"
 
 #include <cstdlib>
+#include <utility>
 
 namespace nwp::runtime {
 namespace {
 
-constexpr uint64_t kFirstFrames = 8;
+constexpr uint64_t kFirstFrames = 4;
 
 bool is_judge_of_property(const MachineCode& machine) { return machine.role == MachineCode::Role::Property; }
 
@@ -38,16 +39,39 @@ bool ask_lazy_runs(Core& core, const Question& question) {
   return decided;
 }
 
+// What is possible for a machine, if each operand can still go either way that it could on its own.
+uint32_t combined(Core& core, uint64_t index) {
+  using Operation = MachineCode::Operation;
+  const MachineCode& machine = core.code->machines[index];
+  if (machine.operands == 0) return core.machine(index).possible;
+  // A disjunction is the negation of the conjunction of the negations.
+  bool can_hold = true;
+  bool can_fail = false;
+  for (uint64_t at = 0; at < machine.operands; ++at) {
+    const uint32_t operand = combined(core, machine.first_operand + at);
+    bool holds = (operand & kCanHold) != 0;
+    bool fails = (operand & kCanFail) != 0;
+    if (machine.operation == Operation::Or) std::swap(holds, fails);
+    const bool failed_before = can_fail;
+    can_fail = machine.operation == Operation::Iff ? (can_hold && fails) || (can_fail && holds) : can_fail || fails;
+    can_hold = (can_hold && holds) || (machine.operation == Operation::Iff && failed_before && fails);
+  }
+  if (machine.operation == Operation::Not || machine.operation == Operation::Or) std::swap(can_hold, can_fail);
+  return (can_hold ? kCanHold : 0) | (can_fail ? kCanHold << 1 : 0);
+}
+
 // `possible` gives the outcomes of a deterministic judge. An event that breaks the assumptions gives no verdict.
 template <class Possible>
 Status record_verdicts(Core& core, bool at_end, const Possible& possible) {
   bool broken = false;
   for_each_watched_judge(core, [&](uint64_t, const MachineCode& machine, MachineState& state) {
-    if (state.lazy == nullptr) state.possible = possible(machine, state);
-    broken |= (state.possible & (is_judge_of_property(machine) ? kCanHold | kCanFail : kCanHold)) == 0;
+    if (machine.operands != 0) return;
+    if (machine.has_tables()) state.possible = possible(machine, state);
+    broken |= (state.possible & (machine.role == MachineCode::Role::Assumptions ? kCanHold : kCanHold | kCanFail)) == 0;
   });
   if (broken) return stop(core, Status::AssumptionBroken);
-  for_each_watched_judge(core, [&](uint64_t, const MachineCode& machine, MachineState& state) {
+  for_each_watched_judge(core, [&](uint64_t index, const MachineCode& machine, MachineState& state) {
+    if (machine.operands != 0) state.possible = combined(core, index);
     if (is_open(state.possible)) return;
     state.watched = 0;
     if (!is_judge_of_property(machine)) return;
@@ -66,12 +90,10 @@ Status decide(Core& core) {
   });
 }
 
-uint64_t first_property(const Code& code) { return code.judges > 0 && !is_judge_of_property(code.machines[0]) ? 1 : 0; }
-
 MachineState* state_of_property(Core& core, uint64_t property) {
   const Code& code = *core.code;
-  const uint64_t index = property + first_property(code);
-  return index < code.judges && core.machine(index).count != 0 ? &core.machine(index) : nullptr;
+  const uint64_t index = property + (is_judge_of_property(code.machines[0]) ? 0 : 1);
+  return property < code.properties && core.machine(index).count != 0 ? &core.machine(index) : nullptr;
 }
 
 bool add_lazy_runs(Core& core, LazyEngine* engine) {
@@ -120,7 +142,7 @@ Status nwp1_start(Core* core) {
   const Code& code = *core->code;
   core->top = core->base;
   core->events = 0;
-  core->undecided = code.judges - first_property(code);
+  core->undecided = code.properties;
   core->status = Status::Fine;
   std::memset(core->base, 0, code.first_buffer);
   for (uint64_t index = 0; index < code.machines.size; ++index) {

@@ -11,7 +11,10 @@ namespace nwp::runtime {
 using Role = MachineCode::Role;
 
 Session::Session(const Program& program, Detail detail, uint64_t cache_bytes)
-    : program_(program), detail_(detail), counts_(program.code->machines.size) {
+    : program_(program), detail_(detail), counts_(program.code->machines.size), is_split_(program.properties.size) {
+  for (const MachineCode& machine : program.code->machines) {
+    if (machine.role == Role::Offenders && machine.number > 0) is_split_[machine.property] = true;
+  }
   if (program.code->make_lazy_engine == nullptr) return;
   lazy_engine_.reset(program.code->make_lazy_engine(program.code, cache_bytes));
   if (!lazy_engine_) throw std::bad_alloc();
@@ -20,7 +23,7 @@ Session::Session(const Program& program, Detail detail, uint64_t cache_bytes)
 uint64_t Session::applied(uint64_t property, uint64_t filter) const {
   for (uint64_t index = 0; index < counts_.size(); ++index) {
     const MachineCode& machine = program_.code->machines[index];
-    if (machine.role == Role::Tally && machine.property == property && machine.filter == filter) return counts_[index];
+    if (machine.role == Role::Tally && machine.property == property && machine.number == filter) return counts_[index];
   }
   return 0;
 }
@@ -45,6 +48,7 @@ Run::~Run() = default;
 void Run::start() {
   for (Tracker& tracker : trackers_) tracker.clear();
   convictions_.clear();
+  listed_.clear();
   place_ = 0;
   stopped_ = false;
   reported_undecided_ = session_.program_.properties.size;
@@ -84,7 +88,8 @@ void Run::close_trackers() {
     const MachineState& state = core_->machine(tracker.machine());
     const bool is_tally = code_.machines[tracker.machine()].role == Role::Tally;
     if (is_tally) session_.counts_[tracker.machine()] += state.count;
-    const bool runs = is_tally || (core_->explains != 0 && state.watched != 0);
+    const auto is_violated = [&] { return nwp1_verdict(core_.get(), code_.machines[tracker.machine()].property) == 2; };
+    const bool runs = is_tally || (core_->explains != 0 && state.watched != 0 && is_violated());
     if (runs && (state.reach != 0 || depth() > 0)) endings.emplace_back(tracker.machine(), tracker);
   }
   for (const char* frame = core_->top; frame != core_->base && !endings.empty(); frame -= code_.frame_bytes) {
@@ -113,7 +118,10 @@ void Run::report(bool at_end) {
   }
   if (session_.detail_ == Detail::AllOffenders) {
     for (const Conviction& conviction : convictions_) {
-      for (const Offender& node : conviction.nodes) listener_.on_offender(conviction.property, node);
+      for (const Offender& node : conviction.nodes) {
+        if (!session_.is_split_[conviction.property] || listed_.emplace(conviction.property, node.event).second)
+          listener_.on_offender(conviction.property, node);
+      }
     }
   }
   convictions_.clear();
@@ -127,40 +135,47 @@ void Run::report_verdict(uint64_t machine) {
   plain_verdict_.event = core_->events;
   plain_verdict_.place = place_;
   const bool is_plain = plain_verdict_.holds || session_.detail_ == Detail::Verdicts;
-  is_plain ? listener_.on_verdict(plain_verdict_) : listener_.on_verdict(explained(plain_verdict_, state));
+  is_plain ? listener_.on_verdict(plain_verdict_) : listener_.on_verdict(explained(plain_verdict_, machine));
 }
 
-Verdict Run::explained(Verdict verdict, const MachineState& state) {
+Verdict Run::explained(Verdict verdict, uint64_t machine) {
   verdict.open_calls = StackView(session_.program_, *core_).path(depth());
   const PropertyInfo& property = session_.program_.properties[verdict.property];
   if (property.has_offenders != 0) verdict.offender = offender_of(verdict.property);
-  if (verdict.offender) {
-    verdict.part = verdict.offender->part;
-  } else if (property.parts.size == 1 || (property.has_offenders == 0 && state.lazy == nullptr)) {
-    verdict.part = property.parts.size == 1 ? 0 : blamed_part(state.possible);
-  }
+  verdict.part = verdict.offender ? verdict.offender->part : failed_part(machine);
   return verdict;
 }
 
-std::optional<Offender> Run::offender_of(uint64_t property) {
-  const auto tracker = std::ranges::find_if(trackers_, [&](const Tracker& candidate) {
-    const MachineCode& machine = code_.machines[candidate.machine()];
-    return machine.role == Role::Offenders && machine.property == property;
-  });
-  if (tracker == trackers_.end()) return std::nullopt;
-  if (session_.detail_ == Detail::Explain) core_->machine(tracker->machine()).watched = 0;
-  const auto conviction = std::ranges::find(convictions_, property, &Conviction::property);
-  if (conviction != convictions_.end()) return conviction->nodes[0];
-
-  // The violation is certain, so some node offends if the trace ends here, unless the assumptions forbid that end.
-  Tracker::Ending ending(*tracker);
-  for (const char* frame = core_->top; frame != core_->base; frame -= code_.frame_bytes) {
-    code_.pending_letters(frame, core_->letters);
-    ending.close_call(core_->letters[tracker->machine()]);
+std::optional<uint32_t> Run::failed_part(uint64_t index) {
+  const MachineCode& machine = code_.machines[index];
+  const PropertyInfo& property = session_.program_.properties[machine.property];
+  if (property.parts.size == 1) return 0;
+  for (uint32_t part = 0; part < machine.operands; ++part) {
+    if ((core_->machine(machine.first_operand + part).possible & kCanHold) == 0) return part;
   }
-  std::vector<Offender> nodes = ending.offenders(false);
-  if (nodes.empty()) return std::nullopt;
-  return std::move(nodes[0]);
+  return property.has_offenders == 0 && machine.has_tables() ? blamed_part(core_->machine(index).possible)
+                                                             : std::nullopt;
+}
+
+std::optional<Offender> Run::offender_of(uint64_t property) {
+  const auto conviction = std::ranges::find(convictions_, property, &Conviction::property);
+  std::optional<Offender> latest;
+  for (const Tracker& tracker : trackers_) {
+    const MachineCode& machine = code_.machines[tracker.machine()];
+    if (machine.role != Role::Offenders || machine.property != property) continue;
+    if (session_.detail_ == Detail::Explain) core_->machine(tracker.machine()).watched = 0;
+    if (conviction != convictions_.end()) continue;
+
+    // The violation is certain, so some node offends if the trace ends here, unless the assumptions forbid that end.
+    Tracker::Ending ending(tracker);
+    for (const char* frame = core_->top; frame != core_->base; frame -= code_.frame_bytes) {
+      code_.pending_letters(frame, core_->letters);
+      ending.close_call(core_->letters[tracker.machine()]);
+    }
+    std::vector<Offender> nodes = ending.offenders(false);
+    if (!nodes.empty() && (!latest || latest->event < nodes[0].event)) latest = std::move(nodes[0]);
+  }
+  return conviction != convictions_.end() ? conviction->nodes[0] : latest;
 }
 
 }  // namespace nwp::runtime

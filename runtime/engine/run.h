@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <set>
 
 #include "runtime/engine/core.h"
 #include "runtime/engine/findings.h"
@@ -33,6 +34,7 @@ class Session {
   Detail detail_;
   std::unique_ptr<LazyEngine> lazy_engine_;
   std::vector<uint64_t> counts_;  // by machine
+  std::vector<bool> is_split_;    // by property: several queries look for its offenders
 };
 
 class Tracker;
@@ -68,7 +70,8 @@ class Run {
   void close_trackers();
   void report(bool at_end);
   void report_verdict(uint64_t machine);
-  Verdict explained(Verdict verdict, const MachineState& state);
+  Verdict explained(Verdict verdict, uint64_t machine);
+  std::optional<uint32_t> failed_part(uint64_t machine);
   std::optional<Offender> offender_of(uint64_t property);
 
   Session& session_;
@@ -76,8 +79,9 @@ class Run {
   const Code& code_;
   std::unique_ptr<Core, void (*)(Core*)> core_;
   std::vector<Tracker> trackers_;
-  std::vector<Conviction> convictions_;  // by the latest event
-  Verdict plain_verdict_;                // reused, since short traces with many properties are mostly verdicts
+  std::vector<Conviction> convictions_;             // by the latest event
+  std::set<std::pair<uint64_t, uint64_t>> listed_;  // properties and offenders, where two queries could find one
+  Verdict plain_verdict_;  // reused, since short traces with many properties are mostly verdicts
   Place place_ = 0;
   uint64_t reported_undecided_ = 0;
   bool stopped_ = false;

@@ -77,7 +77,7 @@ void Tracker::sift(size_t first, std::vector<Offender>& convicted) {
     if ((possible & kCanFail) == 0) continue;
     if (!is_open(possible)) {
       core_.machine(machine_).count += group->count;
-      for (Offender& node : group->nodes) node.part = blamed_part(possible);
+      for (Offender& node : group->nodes) node.part = code_.number + *blamed_part(possible);
       take_all(group->nodes, convicted);
     } else if (const auto same = std::ranges::find(groups_.begin() + first, kept, group->hedge, &Group::hedge);
                same != kept) {
@@ -150,7 +150,7 @@ std::vector<Offender> Tracker::Ending::offenders(bool all) const {
     for (const uint64_t depth : bundle.calls) {
       if (all || depth == innermost) found.push_back(tracker_.stack_.call(property, depth, nullptr));
     }
-    for (size_t at = before; at < found.size(); ++at) found[at].part = part;
+    for (size_t at = before; at < found.size(); ++at) found[at].part = tracker_.code_.number + *part;
   }
   std::ranges::sort(found, {}, &Offender::event);
   // The latest node is the likeliest to be what made the violation certain.

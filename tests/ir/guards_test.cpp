@@ -61,6 +61,9 @@ std::string random_guard(Random& random, int depth) {
                       "return.n < m",
                       "return.n % 2 == 0",
                       "2 * return.n == n",
+                      "return.n / 3 > m",
+                      "(return.n - n) % 4 == m",
+                      "5 * return.n <= m",
                       "n > 9223372036854775806",
                       "w & 1 == 1",
                       "w + 1 < w",
@@ -132,6 +135,19 @@ TEST(Guards, ProjectionKeepsTheCallsThatSomeReturnFits) {
     }
   }
   EXPECT_GT(exact, 70);
+}
+
+TEST(Guards, ProjectionIsExactWithLargeFactorsAndDivisors) {
+  for (const char* source :
+       {"1000 * return.n >= n and 1000 * return.n <= m", "return.n / 10 == n", "duration % 1ms == 0 and duration > 0",
+        "(return.n + n) % 256 == m", "return.n % 1000 == n % 1000 and return.n - n < m",
+        "return.w & w == 0 and return.w != 0"}) {
+    Compiled own(source);
+    for (const ir::Guard guard : {own.guard, own.guards.complement(own.guard)}) {
+      EXPECT_TRUE(own.translator.projection().calls_of(own.guards.at(ir::NodeKind::MatchedCall, guard)).exact)
+          << source;
+    }
+  }
 }
 
 TEST(Guards, KnowTheEdgesOfEachType) {

@@ -107,6 +107,16 @@ TEST(Regex, RefusesWhatRe2Refuses) {
   }
 }
 
+TEST(Regex, AWindowNeedsNoExplosion) {
+  ir::Budget budget;
+  const char* source = "^.*a.{0,30}$";
+  const ir::TextAutomaton automaton = ir::text_automaton(ir::TextTest::Matches, source, budget);
+  for (size_t gap = 0; gap < 35; ++gap) {
+    const std::string text = "ébaé" + std::string(gap, 'b');
+    EXPECT_EQ(automaton.accepts(text), RE2::FullMatch(text, source)) << gap;
+  }
+}
+
 TEST(Regex, AnExplosionStopsAtTheBudget) {
   ir::Budget budget(0.01);
   EXPECT_THROW(ir::text_automaton(ir::TextTest::Matches, ".*a.{40}", budget), ir::TooLarge);

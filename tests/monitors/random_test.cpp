@@ -49,8 +49,8 @@ class Trial {
   ~Trial() { std::filesystem::remove_all(folder_); }
 
   // False if the rules pass the budget.
-  bool build(const std::string& engine) {
-    const int status = shell(NWP_COMMAND " build rules.nwp -o monitor --budget 0.1 --engine " + engine);
+  bool build(const std::string& flags) {
+    const int status = shell(NWP_COMMAND " build rules.nwp -o monitor " + flags);
     EXPECT_TRUE(status == 0 || said("is too large")) << errors_;
     late_ = errors_;
     return status == 0;
@@ -162,6 +162,24 @@ void expect_counts(Trial& trial) {
   }
 }
 
+// A small budget sends rules down every path that gives up something for size.
+TEST(Monitors, AreNeverWrongOnASmallBudget) {
+  size_t late = 0;
+  for (const uint64_t seed : seeds(40)) {
+    Trial trial(seed + 1'000'000);
+    SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + trial.source);
+    if (trial.traces.empty() || !trial.build(seed % 2 == 0 ? "--budget 0.0003" : "--budget 0.002")) continue;
+    late += trial.said("--budget raises") ? 1 : 0;
+    const bool lists_all = !trial.said("cannot name the nodes");
+    Report report = trial.run(lists_all ? "--all" : "");
+    expect_right(trial, report, lists_all);
+    size_t certified = 0;
+    expect_earliest(trial, report, certified);
+    ASSERT_FALSE(HasFailure());
+  }
+  EXPECT_GT(late, 3);
+}
+
 TEST(Monitors, AgreeWithTheDirectEvaluatorAndWithEachOther) {
   size_t built = 0;
   size_t tried = 0;
@@ -170,7 +188,7 @@ TEST(Monitors, AgreeWithTheDirectEvaluatorAndWithEachOther) {
     Trial trial(seed);
     SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + trial.source);
     tried += 2;
-    if (trial.traces.empty() || !trial.build("deterministic")) continue;
+    if (trial.traces.empty() || !trial.build("--budget 0.1 --engine deterministic")) continue;
     ++built;
     const bool lists_all = !trial.said("cannot name the nodes");
     Report report = trial.run(lists_all ? "--all" : "");
@@ -183,7 +201,7 @@ TEST(Monitors, AgreeWithTheDirectEvaluatorAndWithEachOther) {
     for (const Property& property : trial.specification.properties) {
       if (trial.may_be_late(property)) late.insert(property.name);
     }
-    if (!trial.build("nondeterministic")) continue;
+    if (!trial.build("--budget 0.1 --engine nondeterministic")) continue;
     ++built;
     for (const char* flags : {"", "--cache-bytes 300"}) {
       Report other = trial.run(flags);

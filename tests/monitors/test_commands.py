@@ -53,6 +53,7 @@ class Usage(InFolder):
                 ("build p.nwp --engine fast", "fast"), ("build p.nwp --budget 0", "--budget"),
                 ("build p.nwp --budget nan", "--budget"), ("build p.nwp -o no/such/place", "cannot write"),
                 ("build p.nwp -o p.nwp", "would replace"), ("build empty.nwp", "no `property`"),
+                ("check p.nwp --witness p.nwp", "would replace"),
                 ("dump p.nwp", "--property"), ("dump p.nwp --property r", "p, q"),
                 ("dump p.nwp --property p --after nothing", "nothing")]:
             with self.subTest(arguments):

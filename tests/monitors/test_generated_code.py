@@ -63,6 +63,32 @@ class GeneratedCode(InFolder):
         trace = events(*(("event", f"a{n}") for n in range(70)), *(("event", f"b{n}") for n in range(0, 70, 2)))
         self.assertEqual(self.offenders(rules, trace), {f"p{n}": {n + 1} for n in range(1, 70, 2)})
 
+    def test_parts_that_are_too_large_together_are_monitored_apart(self):
+        names = [f"k{number}" for number in range(16)]
+        somes = [f'some node["{name}"]' for name in names]
+        has_all = " and ".join(f'some child["{name}"]' for name in names)
+        self.write("p.nwp", f'property all = {" and ".join(somes)}\nproperty lacks = not all or no node\n'
+                            f'property same = all iff some node["z"]\nproperty full = every node["x"] {{ {has_all} }}')
+        self.assertIn("one by one", self.nwp("build", "p.nwp", "--budget", "0.02").stderr)
+        leaves = [("event", name) for name in names]
+        trace = events(("call", "x"), *leaves[2:], ("return", "x"), ("call", "x"), *leaves, ("return", "x"))
+        self.assertEqual(self.verdicts("p.nwp", trace, "--budget", "0.02"), {
+            "all": ("holds", 19), "lacks": ("violated", 19), "same": ("violated", "end"), "full": ("violated", 16)})
+        self.assertEqual(self.verdicts("p.nwp", events(("event", "k0")), "--budget", "0.02"), {
+            "all": ("violated", "end"), "lacks": ("holds", "end"), "same": ("holds", "end"), "full": ("holds", "end")})
+        listed = self.call("./p", "--all", "--output", "json", given=trace, status=1).stdout
+        self.assertEqual([line.get("offender") for line in map(json.loads, listed.splitlines()) if "offender" in line],
+                         [1])
+        self.assertIn('some child["k5"]', self.call("./p", status=1, given=events(
+            ("call", "x"), *leaves[:5], *leaves[6:], ("return", "x"))).stdout)
+        self.write("q.nwp", self.nwp("dump", "p.nwp", "--property", "lacks", "--budget", "0.02").stdout)
+        self.assertEqual(self.verdicts("q.nwp", trace, "--budget", "0.02"), {"lacks": ("violated", 19)})
+
+    def test_a_large_count_of_nodes(self):
+        self.write("p.nwp", 'property p = at most 3000 nodes["q"]')
+        trace = events(*[("call", "q"), ("event", "other"), ("event", "q"), ("return", "q")] * 1600)
+        self.assertEqual(self.verdicts("p.nwp", trace), {"p": ("violated", 6001)})
+
     def test_a_deep_stack_with_both_engines(self):
         self.write("p.nwp", 'property same = no node[return.name != name]\nproperty done = every node { has return }')
         names = [f"a-name-that-is-too-long-to-be-inline-{depth}" for depth in range(50_000)]

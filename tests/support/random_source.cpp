@@ -131,8 +131,14 @@ class SourceWriter {
 
   // `width` bounds the connectives above the next selections.
   std::string at_node(int depth, int width = 2) {
-    if (width > 0 && random_.chance(35))
-      return join({"(", at_node(depth, width - 1), connective(), at_node(depth - 1, width - 1), ")"});
+    if (width > 0 && random_.chance(35)) {
+      const std::string joint = connective();
+      // Beside an `or`, a bare string can be an error.
+      const auto side = [&](const std::string& text) {
+        return joint == " or " && text[0] == '"' ? "name == " + text : text;
+      };
+      return join({"(", side(at_node(depth, width - 1)), joint, side(at_node(depth - 1, width - 1)), ")"});
+    }
     if (width > 0 && random_.chance(12)) return join({"(not ", at_node(depth, width - 1), ")"});
     if (has_recursion_ && random_.chance(7)) return one_of({"r0", "r1"});
     if (has_automaton_ && random_.chance(2)) return "machine";

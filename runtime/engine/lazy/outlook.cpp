@@ -1,5 +1,7 @@
 #include "runtime/engine/lazy/outlook.h"
 
+#include <ranges>
+
 namespace nwp::runtime {
 namespace {
 
@@ -81,11 +83,31 @@ Bits Outlooks::before(const Bits& rows, std::span<const Relation> relations) con
   return result;
 }
 
+// States are numbered as they were reached, so going through the edges backwards takes few rounds.
+void Outlooks::saturate(Bits& rows, std::span<const Relation> relations) const {
+  for (size_t at = 0; at < rows.size(); at += summaries_.width()) {
+    uint64_t* row = rows.data() + at;
+    for (bool grew = true; std::exchange(grew, false);) {
+      for (const Relation& relation : relations) {
+        for (const EdgeChunk& chunk : std::views::reverse(std::span(relation.data, relation.size))) {
+          const uint64_t bit = uint64_t{1} << chunk.from % 64;
+          if ((row[chunk.word] & chunk.mask) == 0 || (row[chunk.from / 64] & bit) != 0) continue;
+          row[chunk.from / 64] |= bit;
+          grew = true;
+        }
+      }
+    }
+  }
+}
+
 std::vector<Prospect> Outlooks::close(Antichain found, size_t first_new, const Steps& steps, size_t words) const {
   uint64_t work = 0;
   for (size_t index = first_new; index < found.indices(); ++index) {
     for (size_t at = 0; at < steps.size() && found.is_live(index); ++at) {
-      found.insert({before(found[index].wanted, steps[at]), before(found[index].unwanted, steps[at])});
+      Prospect earlier{before(found[index].wanted, steps[at]), before(found[index].unwanted, steps[at])};
+      // With no unwanted run left to lose, the step can be repeated at once as often as it helps.
+      if (is_empty(earlier.unwanted)) saturate(earlier.wanted, steps[at]);
+      found.insert(std::move(earlier));
       work += found.take_work() + 64 * words;
     }
     if (work > kMostWork) return {{Bits(words, ~uint64_t{0}), Bits(words)}};

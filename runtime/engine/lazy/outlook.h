@@ -35,6 +35,7 @@ class Outlooks {
   uint32_t possible(const Outlook& outlook, Row rows) const { return possible(outlook, code_, rows); }
   Prospect final_states(const Way& way) const;
   Bits before(const Bits& rows, std::span<const Relation> relations) const;
+  void saturate(Bits& rows, std::span<const Relation> relations) const;
   // Closes `found` under going back over each step. Prospects before `first_new` need no visit.
   std::vector<Prospect> close(Antichain found, size_t first_new, const std::vector<std::span<const Relation>>& steps,
                               size_t words) const;
