@@ -114,7 +114,8 @@ class GeneratedCode(InFolder):
         for _ in range(12):
             names = dice.choices("abzk", weights=(30, 30, 1, 1), k=dice.randint(24, 60))
             far_back = ("holds" if names[-24] == "a" else "violated", "end")
-            settled = [("holds" if name == "z" else "violated", at + 1) for at, name in enumerate(names) if name in "zk"]
+            settled = [("holds" if name == "z" else "violated", at + 1)
+                       for at, name in enumerate(names) if name in "zk"]
             self.assertEqual(self.verdicts(rules, events(*((dice.choice(["call", "event"]), name) for name in names))),
                              {"by_pattern": far_back, "by_automaton": settled[0] if settled else far_back})
 
