@@ -170,6 +170,7 @@ std::vector<Finding> check(const Specification& specification, Budget& budget) {
 
 Examples examples_of(const Specification& specification, FormulaId formula, Budget& budget) {
   Prover prover(specification, budget);
+  prover.prefer_shortest();
   Search satisfying = prover.find(assuming(specification, {{formula, true}}), {}, kWarningShare);
   Search violating = prover.find(assuming(specification, {{formula, false}}), {}, kWarningShare);
   Examples examples{.never_holds = satisfying.impossible(), .never_fails = violating.impossible()};

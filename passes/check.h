@@ -20,7 +20,8 @@ struct Finding {
 // Proves the claims, in their order, and then looks for properties that cannot be what their author meant.
 std::vector<Finding> check(const ir::Specification& specification, ir::Budget& budget);
 
-// Short assumed traces. One is missing if there is none, or if none was found.
+// Assumed traces, the shortest unless the formula has no small deterministic automaton. One is missing if there is
+// none, or if none was found.
 struct Examples {
   std::optional<ir::Trace> satisfying;
   std::optional<ir::Trace> violating;

@@ -50,6 +50,9 @@ std::optional<Sketch> Prover::find_sketch(const std::vector<Demand>& demands, do
     return has_nondeterministic_part(specification_.formulas, demand.formula);
   };
   if (std::ranges::any_of(demands, is_nondeterministic)) {
+    if (prefers_shortest_) {
+      if (auto answer = attempt(budget, share, [&] { return by_product(demands); })) return std::move(*answer);
+    }
     for (const double part : {std::min(share, kShortTry), share}) {
       if (auto answer = attempt(budget, part, [&] { return by_antichains(demands); })) return std::move(*answer);
       if (part == share) break;

@@ -27,6 +27,9 @@ class Prover {
   // trace has failed it, since the product of a whole policy is seldom small and seldom needed.
   Search find(std::vector<Demand> demands, const std::vector<Demand>& further = {}, double share = 1);
 
+  // Only the product is sure to give a shortest trace. This gives it the first try even where antichains are quicker.
+  void prefer_shortest() { prefers_shortest_ = true; }
+
   const ir::Specification& specification() const { return specification_; }
   Translator& translator() { return translator_; }
   Goals& goals() { return goals_; }
@@ -41,6 +44,7 @@ class Prover {
   std::multimap<ir::FieldId, ir::FormulaId> neighbour_facts_;
   Translator translator_;
   Goals goals_;
+  bool prefers_shortest_ = false;
 };
 
 }  // namespace nwp::passes
