@@ -19,7 +19,7 @@ nwp_library(nwp_runtime
   input/declared_encoding.cpp input/encoding.cpp input/file_source.cpp input/interrupt.cpp input/source.cpp
   input/unpack.cpp input/window.cpp
   json/cursor.cpp json/key_tree.cpp json/number.cpp json/quick.cpp json/record_parser.cpp json/scan.cpp
-  json/shapes.cpp
+  json/shape_steps.cpp json/shapes.cpp
   monitor/flags.cpp monitor/judge.cpp monitor/monitor.cpp monitor/options.cpp
   readers/arena.cpp readers/chrome.cpp readers/chrome_thread.cpp readers/detect.cpp readers/events.cpp
   readers/fields.cpp readers/inputs.cpp readers/json.cpp readers/read_options.cpp readers/sink.cpp

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <deque>
@@ -144,6 +145,8 @@ class JsonCursor {
 
   // For a matcher that validates the text itself.
   const char* position() const { return at_; }
+  // How far `advance` would go.
+  const char* end_of_unchecked() const { return at_ + std::min<uint64_t>(window_.end() - at_, longest_unchecked_); }
   // Moves past what was parsed there, unless the parser gave up or a limit may have been passed.
   bool advance(const Parsed& parsed) {
     if (parsed.end == nullptr || static_cast<uint64_t>(parsed.end - at_) > longest_unchecked_) return false;

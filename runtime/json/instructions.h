@@ -16,6 +16,12 @@ namespace nwp::runtime {
 
 struct Sse2 {
   static uint32_t equal_bytes(const char* text, const char* other) { return runtime::equal_bytes(text, other); }
+  static uint32_t line_feeds(const char* text) {
+    const auto half = [text](size_t at) -> uint32_t {
+      return _mm_movemask_epi8(_mm_cmpeq_epi8(load<__m128i>(text + at), _mm_set1_epi8('\n')));
+    };
+    return half(0) | half(16) << 16;
+  }
   // How many bytes are plain in a string.
   static uint64_t plain_bytes(const char* text) {
     return std::countr_zero(string_stops(text) | string_stops(text + 16) << 16);
@@ -25,26 +31,36 @@ struct Sse2 {
 
 class Avx2 {
  public:
+  [[NWP_AVX2]] Avx2()
+      : quote_bit_(all(kQuoteBit)),
+        above_quote_(all(kAboveQuote)),
+        backslash_(all(kBackslash)),
+        digit_shift_(all(kDigitShift)),
+        shifted_nine_(all(kShiftedNine)) {}
+
   [[NWP_AVX2]] static uint32_t equal_bytes(const char* text, const char* other) {
     return _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes_at(text), bytes_at(other)));
   }
+  [[NWP_AVX2]] static uint32_t line_feeds(const char* text) {
+    return _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes_at(text), all(kLineFeed)));
+  }
   [[NWP_AVX2]] uint64_t plain_bytes(const char* text) const {
     const __m256i bytes = bytes_at(text);
-    const __m256i low = _mm256_cmpgt_epi8(all(kAboveQuote), _mm256_xor_si256(bytes, all(kQuoteBit)));
-    return zeros_before(_mm256_or_si256(low, _mm256_cmpeq_epi8(bytes, all(kBackslash))));
+    const __m256i low = _mm256_cmpgt_epi8(above_quote_, _mm256_xor_si256(bytes, quote_bit_));
+    return zeros_before(_mm256_or_si256(low, _mm256_cmpeq_epi8(bytes, backslash_)));
   }
   [[NWP_AVX2]] uint64_t digits(const char* text) const {
-    return zeros_before(_mm256_cmpgt_epi8(_mm256_add_epi8(bytes_at(text), all(kDigitShift)), all(kShiftedNine)));
+    return zeros_before(_mm256_cmpgt_epi8(_mm256_add_epi8(bytes_at(text), digit_shift_), shifted_nine_));
   }
 
  private:
-  enum Constant : uint8_t { kQuoteBit, kAboveQuote, kBackslash, kDigitShift, kShiftedNine };
+  enum Constant : uint8_t { kQuoteBit, kAboveQuote, kBackslash, kDigitShift, kShiftedNine, kLineFeed };
   using Row = std::array<uint8_t, 32>;
 
   // Not const, or GCC would build each anew wherever it is used, with three instructions.
-  alignas(32) static inline constinit std::array<Row, 5> rows_ = [] {
-    constexpr uint8_t kBytes[] = {2, 0x21, '\\', 0x80 - '0', 0x80 + 9};
-    std::array<Row, 5> rows = {};
+  alignas(32) static inline constinit std::array<Row, 6> rows_ = [] {
+    constexpr uint8_t kBytes[] = {2, 0x21, '\\', 0x80 - '0', 0x80 + 9, '\n'};
+    std::array<Row, 6> rows = {};
     for (size_t row = 0; row < rows.size(); ++row) rows[row].fill(kBytes[row]);
     return rows;
   }();
@@ -52,10 +68,10 @@ class Avx2 {
   [[NWP_AVX2]] static __m256i bytes_at(const void* text) {
     return _mm256_loadu_si256(static_cast<const __m256i*>(text));
   }
-  [[NWP_AVX2]] __m256i all(Constant constant) const { return bytes_at(&constants_[constant]); }
+  [[NWP_AVX2]] static __m256i all(Constant constant) { return bytes_at(&rows_[constant]); }
   [[NWP_AVX2]] static uint64_t zeros_before(__m256i marks) { return _tzcnt_u32(_mm256_movemask_epi8(marks)); }
 
-  const Row* constants_ = rows_.data();
+  __m256i quote_bit_, above_quote_, backslash_, digit_shift_, shifted_nine_;
 };
 
 // The closing quote of the string whose text starts at `text`, or null if it is malformed or incomplete.

@@ -41,7 +41,7 @@ class KeyMap {
   uint32_t find(std::string_view key) const { return find(key, head_of(key)); }
 
   // Eight bytes are read even from a shorter key.
-  uint32_t find_padded(std::string_view key) const {
+  [[gnu::always_inline]] uint32_t find_padded(std::string_view key) const {
     const unsigned half = 4 * std::min<size_t>(key.size(), 8);
     return find(key, load<uint64_t>(key.begin()) & ~(~uint64_t{0} << half << half));
   }

@@ -19,7 +19,7 @@ void RecordParser::clear_cells() {
 
 void RecordParser::choose_cells() {
   Scalar** chosen = chosen_.data();
-  columns_ = chosen;
+  columns_ = {chosen};
   for (const std::vector<uint32_t>& candidates : candidates_) {
     for (const uint32_t cell : candidates) {
       *chosen = &cells_[cell];

@@ -32,14 +32,20 @@ class RecordParser {
   bool parse_at_hand(JsonCursor& cursor) {
     cursor.mark();
     columns_ = shapes_.take(cursor);
-    return columns_ != nullptr || parse_quickly(cursor);
+    return columns_ || parse_quickly(cursor);
   }
   // The second half.
   void parse_slowly(JsonCursor& cursor);
 
+  // Reads as many lines as are at hand and fit known shapes, up to kMostLines, and returns their number.
+  size_t parse_lines(JsonCursor& cursor) { return shapes_.take_lines(cursor); }
+  Columns line(size_t line) const { return shapes_.taken_line(line); }
+  // Makes one of them the current record.
+  void select_line(size_t line) { columns_ = shapes_.taken_line(line); }
+
   // After an error, the values that were read before it.
-  const Scalar& operator[](uint32_t column) const { return *columns_[column]; }
-  Shapes::Columns columns() const { return columns_; }
+  const Scalar& operator[](uint32_t column) const { return columns_[column]; }
+  Columns columns() const { return columns_; }
 
  private:
   bool parse_quickly(JsonCursor& cursor);
@@ -50,7 +56,7 @@ class RecordParser {
 
   std::optional<Vectors> vectors_;
   Shapes shapes_;
-  Shapes::Columns columns_ = nullptr;
+  Columns columns_;
   KeyTree keys_;
   std::vector<Scalar> cells_ = std::vector<Scalar>(1);
   std::vector<std::vector<uint32_t>> candidates_;  // the cells of each column

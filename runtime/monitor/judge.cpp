@@ -138,6 +138,10 @@ class Judge::Trace final : public TraceSink {
 
   void start(TraceOrigin origin) { trial_->start(std::move(origin)); }
   void feed(EventKind kind, const Value* values, Place place) override { trial_->feed(kind, values, place); }
+  void feed_all(std::span<const EventKind> kinds, const Value* values, size_t width, Place place) override {
+    Trial& trial = *trial_;
+    for (const EventKind kind : kinds) trial.feed(kind, std::exchange(values, values + width), place++);
+  }
   void finish() override {
     constexpr size_t kMostIdle = 64;
     if (!trial_->finish()) return;

@@ -121,7 +121,7 @@ class ChromeReader {
         throw InputError{"the slice ends too late for 64 bits of nanoseconds"};
       }
     }
-    in_.fields.convert_all(record_.columns() + kFirstFieldColumn, values_.data());
+    in_.fields.convert_all(record_.columns().from(kFirstFieldColumn), values_.data());
     const size_t size = std::max(sizeof record, ChromeRecord::kRowOffset + rows_.size_of(values_.data()));
     ChromeRecord* stored = arena_.make(record, size - sizeof record);
     rows_.pack(values_.data(), stored->row());

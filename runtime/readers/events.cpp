@@ -34,7 +34,7 @@ class EventsReader {
   bool read() {
     while (cursor_.next_document()) {
       do {
-        read_record();
+        if (!read_lines()) read_record();
       } while (cursor_.next_line_is_object());
       feed_batch();
     }
@@ -51,7 +51,7 @@ class EventsReader {
  private:
   // Parsing a few records and then feeding them is faster than taking turns, since the engine's branches are hard to
   // predict and would stall the parser. The batch is fed before anything that could wait, fail or move the window.
-  static constexpr size_t kBatchSize = 32;
+  static constexpr size_t kBatchSize = kMostLines;
 
   enum Column : uint8_t { kKindColumn, kTraceColumn, kFirstFieldColumn };
 
@@ -88,32 +88,83 @@ class EventsReader {
     append(known_words_, known_words_.empty() ? "" : ", ", in_quotes(word));
   }
 
+  bool read_lines() {
+    const uint64_t first_line = cursor_.line();
+    const size_t count = record_.parse_lines(cursor_);
+    if (count == 0) return false;
+    feed_batched();
+    for (size_t line = feed_plain_lines(count, first_line); line < count; ++line) {
+      record_.select_line(line);
+      accept_record(first_line + line);
+    }
+    feed_batch();
+    return true;
+  }
+
+  // Feeds the first lines as far as they are good events of the current trace, and returns their number. Going field by
+  // field takes half the instructions that accept_record does.
+  [[gnu::noinline]] size_t feed_plain_lines(size_t count, uint64_t first_line) {
+    if (current_ == nullptr || !current_->second.sink) return 0;
+    const std::string_view trace = current_->first;
+    EventKind kinds[kMostLines];
+    size_t plain = 0;
+    for (; plain < count; ++plain) {
+      const Scalar& word = record_.line(plain)[kKindColumn];
+      const Scalar& key = record_.line(plain)[kTraceColumn];
+      const uint8_t kind = word.has_text() ? kinds_[kind_words_.find_padded(word.text())] : kEndOfTrace;
+      const bool same_trace = key.present() ? key.is(trace) && key.type != Scalar::Type::Number : trace.empty();
+      if (kind == kEndOfTrace || !same_trace) break;
+      kinds[plain] = static_cast<EventKind>(kind);
+    }
+    try {
+      for (uint32_t field = 0; field < width_; ++field) {
+        const auto raw = [&](size_t line) -> const Scalar& { return record_.line(line)[kFirstFieldColumn + field]; };
+        in_.fields.convert_each(field, plain, raw, values_.data());
+      }
+    } catch (const InputError&) {
+      return 0;  // accept_record meets it again, in its turn
+    }
+    had_events_ |= plain > 0;
+    current_->second.sink->feed_all({kinds, plain}, values_.data(), width_, first_line);
+    return plain;
+  }
+
   void read_record() {
     const uint64_t line = cursor_.line();
-    const bool at_hand = record_.parse_at_hand(cursor_);
-    if (!at_hand) feed_batch();
-    uint8_t kind = 0;
-    bool parsed = at_hand;
-    try {
-      if (!at_hand) record_.parse_slowly(cursor_);
-      parsed = true;
-      kind = kind_of_record();
-      if (kind != kEndOfTrace)
-        in_.fields.convert_all(record_.columns() + kFirstFieldColumn, &values_[batched_ * width_]);
-      check_trace_key();
-    } catch (InputError& error) {
-      return refuse(error, line, parsed);
+    if (!record_.parse_at_hand(cursor_)) {
+      feed_batch();
+      try {
+        record_.parse_slowly(cursor_);
+      } catch (InputError& error) {
+        refuse(error, line);
+        cursor_.release();
+        return cursor_.skip_to_next_record();
+      }
     }
-    if (record_[kTraceColumn].present() || current_ == nullptr || !current_->first.empty())
-      select_trace(record_[kTraceColumn]);
+    accept_record(line);
+    if (batched_ == 0) cursor_.release();
+  }
+
+  [[gnu::always_inline]] void accept_record(uint64_t line) {
+    const Columns columns = record_.columns();
+    uint8_t kind = 0;
+    try {
+      kind = kind_of(columns[kKindColumn]);
+      if (kind != kEndOfTrace) in_.fields.convert_all(columns.from(kFirstFieldColumn), &values_[batched_ * width_]);
+      if (columns[kTraceColumn].present()) check_trace_key();
+    } catch (InputError& error) {
+      return refuse(error, line);
+    }
+    if (columns[kTraceColumn].present() || current_ == nullptr || !current_->first.empty())
+      select_trace(columns[kTraceColumn]);
     if (kind == kEndOfTrace) return end_trace();
     TraceSink* sink = current_->second.sink.get();
     if (sink == nullptr) [[unlikely]] {
       in_.sink.note(Note::RecordOfSpoiledTrace);
-      return feed_batch();
+      return feed_batched();
     }
     batch_[batched_] = {sink, static_cast<EventKind>(kind), line};
-    if (++batched_ == kBatchSize) feed_batch();
+    if (++batched_ == kBatchSize) feed_batched();
   }
 
   void feed_batch() {
@@ -121,7 +172,7 @@ class EventsReader {
     cursor_.release();
   }
 
-  // The record that was parsed last stays valid.
+  // Unlike feed_batch, it leaves valid what has been parsed and not yet accepted.
   void feed_batched() {
     const size_t count = std::exchange(batched_, 0);
     had_events_ |= count > 0;
@@ -130,24 +181,25 @@ class EventsReader {
   }
 
   void end_trace() {
-    feed_batch();
+    feed_batched();
     if (current_->second.sink) current_->second.sink->finish();
     traces_.erase(traces_.find(std::exchange(current_, nullptr)->first));
   }
 
-  uint8_t kind_of_record() const {
-    const Scalar& word = record_[kKindColumn];
+  [[gnu::always_inline]] uint8_t kind_of(const Scalar& word) const {
     const uint32_t number = word.has_text() ? kind_words_.find_padded(word.text()) : KeyMap::kMissing;
-    if (number == KeyMap::kMissing) [[unlikely]] {
-      throw InputError{concat("the record's ", in_quotes(spelling_.kind_key), " is ", describe(word),
-                              "; expected one of ", known_words_)};
-    }
+    if (number == KeyMap::kMissing) refuse_kind(word);
     return kinds_[number];
+  }
+
+  [[noreturn]] void refuse_kind(const Scalar& word) const {
+    throw InputError{concat("the record's ", in_quotes(spelling_.kind_key), " is ", describe(word),
+                            "; expected one of ", known_words_)};
   }
 
   void check_trace_key() const {
     const Scalar& key = record_[kTraceColumn];
-    if (key.present() && !key.has_text()) {
+    if (!key.has_text()) {
       throw InputError{concat("the record's ", in_quotes(spelling_.trace_key), " is ", describe(key),
                               "; expected a string or a number")};
     }
@@ -167,7 +219,7 @@ class EventsReader {
     current_ = &*found;
   }
 
-  void refuse(InputError& error, uint64_t line, bool parsed) {
+  void refuse(InputError& error, uint64_t line) {
     feed_batched();
     if (error.ends_file) throw error;
     if (error.line > line) {
@@ -180,8 +232,6 @@ class EventsReader {
     const Scalar& key = record_[kTraceColumn];
     traces_[std::string(key.has_text() ? id_text(key, digits_) : "")].sink.reset();
     had_events_ = true;
-    cursor_.release();
-    if (!parsed) cursor_.skip_to_next_record();
   }
 
   const Reading& in_;
@@ -193,7 +243,7 @@ class EventsReader {
   Batched batch_[kBatchSize] = {};
   size_t batched_ = 0;
   KeyMap kind_words_;
-  std::vector<uint8_t> kinds_ = {0};  // by number in kind_words_
+  std::vector<uint8_t> kinds_ = {kEndOfTrace};  // by number in kind_words_; an unknown word is no event either
   std::string known_words_;
   std::string digits_;
   Traces traces_;

@@ -34,8 +34,17 @@ class Fields {
   // Sets `out`, whose text stays that of `raw`. Throws InputError, with no place, if that would lose something.
   void convert(uint32_t field, const Scalar& raw, Value& out) const { convert(infos_[field], raw, out); }
   // The same for every field, from a value for each.
-  [[gnu::always_inline]] void convert_all(Scalar* const* raw, Value* values) const {
-    for (const FieldInfo& info : infos_) convert(info, **raw++, *values++);
+  template <class Scalars>
+  [[gnu::always_inline]] void convert_all(const Scalars& raw, Value* values) const {
+    size_t field = 0;
+    for (const FieldInfo& info : infos_) convert(info, raw[field++], *values++);
+  }
+  // The same for one field of `count` events, from `raw(event)`. `out` has a row of size() values for each.
+  template <class Raw>
+  void convert_each(uint32_t field, size_t count, Raw raw, Value* out) const {
+    const FieldInfo info = infos_[field];
+    const size_t width = size();
+    for (size_t event = 0; event < count; ++event) convert(info, raw(event), out[event * width + field]);
   }
   void convert(Indices fields, const Scalar& raw, Value* values) const {
     for (const uint32_t field : fields) convert(field, raw, values[field]);

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -42,6 +43,10 @@ class TraceSink {
  public:
   virtual ~TraceSink() = default;
   virtual void feed(EventKind kind, const Value* values, Place place) = 0;
+  // The events of consecutive places, with `width` values each.
+  virtual void feed_all(std::span<const EventKind> kinds, const Value* values, size_t width, Place first) {
+    for (size_t at = 0; at < kinds.size(); ++at) feed(kinds[at], values + at * width, first + at);
+  }
   virtual void finish() = 0;
 };
 

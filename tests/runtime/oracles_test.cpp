@@ -165,6 +165,29 @@ TEST(Events, AgreeWithSimdjson) {
   EXPECT_GT(refused, 1000);
 }
 
+// Long logs go through the matcher that takes many lines at once, with rare records that it must leave to the others.
+TEST(Events, AreTheSameHoweverManyLinesAreMatchedAtOnce) {
+  JsonMaker maker;
+  for (size_t round = 0; round < 40 && !HasFailure(); ++round) {
+    const std::string_view line_end = round % 3 == 0 ? "\r\n" : "\n";
+    const size_t rarity = 5 + 10 * round;
+    std::string log;
+    for (int line = 0; line < 600; ++line) {
+      const std::string trace = round % 2 == 0 ? "" : concat(R"("trace":)", line / rarity % 3, ',');
+      std::string record =
+          concat('{', trace, R"("kind":")",
+                 maker.below(rarity) == 0 ? "end"
+                 : maker.below(2) == 0    ? "call"
+                                          : "return",
+                 R"(","n":)", maker.below(1000), R"(,"z":)", maker.value(maker.below(rarity) == 0 ? 2 : 0), '}');
+      if (maker.below(rarity) == 0) record = maker.damaged(record);
+      append(log, record, maker.below(rarity) == 0 ? "" : line_end, maker.below(rarity) == 0 ? line_end : "");
+    }
+    const Scenario scenario = {{"n:int", "z"}, {.format = Format::Events}, true, true};
+    EXPECT_THAT(read(log, scenario), HasSubstr(" $"));
+  }
+}
+
 // Tokens as text, without comments and doctypes, which are no events.
 class TokenWriter final : public HtmlTokenizer::Handler {
  public:

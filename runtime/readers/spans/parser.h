@@ -35,14 +35,14 @@ class SpanParser {
   void for_each_attribute(Read&& read, Use&& use) {
     cursor_.elements([&] {
       cursor_.peek();
-      Shapes::Columns columns = attribute_shapes_.take(cursor_);
-      if (columns == nullptr) [[unlikely]] {
+      Columns columns = attribute_shapes_.take(cursor_);
+      if (!columns) [[unlikely]] {
         const uint64_t start = cursor_.offset();
         attribute_ = {};
         if (read(attribute_)) attribute_shapes_.offer(cursor_.text_since(start), attribute_columns_);
-        columns = attribute_columns_;
+        columns = {attribute_columns_};
       }
-      use(*columns[0], *columns[1]);
+      use(columns[0], columns[1]);
     });
   }
 
