@@ -22,6 +22,7 @@ std::vector<KeyPath> paths_of(std::string_view key) {
   };
   if (dots > kMostFreeDots) return {{std::string(key)}, split([](size_t) { return true; })};
   std::vector<KeyPath> paths;
+  paths.reserve(size_t{1} << dots);
   for (size_t choice = 0; choice < size_t{1} << dots; ++choice) {
     paths.push_back(split([&](size_t dot) { return (choice >> dot & 1) != 0; }));
   }

@@ -168,6 +168,7 @@ TEST(Events, AgreeWithSimdjson) {
 // Long logs go through the matcher that takes many lines at once, with rare records that it must leave to the others.
 TEST(Events, AreTheSameHoweverManyLinesAreMatchedAtOnce) {
   JsonMaker maker;
+  ptrdiff_t events = 0;
   for (size_t round = 0; round < 40 && !HasFailure(); ++round) {
     const std::string_view line_end = round % 3 == 0 ? "\r\n" : "\n";
     const size_t rarity = 5 + 10 * round;
@@ -184,8 +185,10 @@ TEST(Events, AreTheSameHoweverManyLinesAreMatchedAtOnce) {
       append(log, record, maker.below(rarity) == 0 ? "" : line_end, maker.below(rarity) == 0 ? line_end : "");
     }
     const Scenario scenario = {{"n:int", "z"}, {.format = Format::Events}, true, true};
-    EXPECT_THAT(read(log, scenario), HasSubstr(" $"));
+    const std::string found = read(log, scenario);
+    events += std::count(found.begin(), found.end(), '@');
   }
+  EXPECT_GT(events, 5000);
 }
 
 // Tokens as text, without comments and doctypes, which are no events.
