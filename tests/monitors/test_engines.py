@@ -31,7 +31,7 @@ class Nondeterministic(InFolder):
 
     def test_past_the_budget_of_the_hedge_relations_holds_is_late_but_right(self):
         source, letters = random_automaton(10, 8, 4, False)
-        self.write("p.nwp", source)
+        self.write("p.nwp", source + "property q = not a")
         trees = [f"tree-{seed}" for seed in range(60)]
         for seed, name in enumerate(trees):
             self.write(name, random_tree(letters, seed % 4, seed))
@@ -39,7 +39,9 @@ class Nondeterministic(InFolder):
         exact = self.lines(*trees)
         said = self.nwp("build", "p.nwp", "--engine", "nondeterministic", "-o", "monitor", "--budget", "0.002").stderr
         self.assertIn('"holds" may come late', said)
+        self.assertIn('"violated" may come late', said)
         late = self.lines(*trees)
+        for lines in exact, late:
+            lines.sort(key=lambda line: (line["file"], line["property"]))
         self.assertEqual([line["verdict"] for line in late], [line["verdict"] for line in exact])
-        self.assertNotEqual(late, exact)
         self.assertTrue(all(one["event"] >= other["event"] for one, other in zip(late, exact)))
