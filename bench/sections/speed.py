@@ -1,9 +1,11 @@
 """A monitor's processor time, against a program that only reads the same file, and against tools for a like job."""
-from harness import HERE, Bench, Command, milliseconds, print_table, ratio
+from statistics import median
+
+from harness import HERE, Bench, Command, measure, milliseconds, print_table
 
 
 def run(bench: Bench) -> None:
-    count = bench.scaled(2_000_000)
+    count = bench.scaled(500_000)
     read_only = bench.target("read_only")
     five, markup = bench.monitor("workload.nwp"), bench.monitor("markup.nwp")
     one, thirty = bench.monitor("one-rule.nwp"), bench.monitor("service-policy.nwp")
@@ -12,9 +14,13 @@ def run(bench: Bench) -> None:
     small_events = bench.workload("events", count // 10)
 
     def row(work: str, monitor: Command, name: str, baseline: Command) -> list[str]:
-        text, as_json, base = bench.compare(monitor, [*monitor, "--output", "json"], baseline)
-        return [work, name, milliseconds(base.seconds), milliseconds(as_json.seconds), ratio(as_json, base),
-                ratio(text, base)]
+        # On a shared machine, the ratio of two short runs in a row is steadier than that of the best long ones.
+        commands = [[*monitor, "--output", "json"], baseline, monitor]
+        rounds = [[measure(command).seconds for command in commands] for _ in range(4 * bench.rounds + 1)]
+        return [work, name, milliseconds(median(base for _, base, _ in rounds)),
+                milliseconds(median(as_json for as_json, _, _ in rounds)),
+                f"{median(as_json / base for as_json, base, _ in rounds):.2f}",
+                f"{median(text / base for _, base, text in rounds):.2f}"]
 
     print_table(["work", "against", "its time", "monitor", "ratio", "with text reports"], [
         row("`events`, 5 properties", [five, events], "simdjson", [read_only, "events", events]),
