@@ -38,7 +38,7 @@ class KeyMap {
     return keys_.size();
   }
 
-  uint32_t find(std::string_view key) const { return find(key, head_of(key)); }
+  [[gnu::always_inline]] uint32_t find(std::string_view key) const { return find(key, head_of(key)); }
 
   // Eight bytes are read even from a shorter key.
   [[gnu::always_inline]] uint32_t find_padded(std::string_view key) const {

@@ -56,6 +56,18 @@ inline bool is_long_plain_integer(std::string_view text) {
   return (strays(0) | strays(8) | strays(16)) == 0;
 }
 
+// Attributes hold most numbers as a few digits in a string.
+inline bool to_short_integer(std::string_view text, int64_t& out) {
+  if (text.empty() || text.size() >= 8 || (text[0] == '0' && text.size() > 1)) return false;
+  int64_t number = 0;
+  for (const char c : text) {
+    if (c < '0' || c > '9') return false;
+    number = 10 * number + (c - '0');
+  }
+  out = number;
+  return true;
+}
+
 // The general case of the two functions below, which take the usual spellings themselves.
 bool scale_to_integer(const Scalar& value, int scale, int64_t& out);
 

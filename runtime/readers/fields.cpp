@@ -21,18 +21,6 @@ std::optional<uint64_t> to_bits(std::string_view text) {
   return number->magnitude;
 }
 
-// Attributes hold most numbers as a few digits in a string.
-bool to_short_integer(std::string_view text, int64_t& out) {
-  if (text.empty() || text.size() >= 8 || (text[0] == '0' && text.size() > 1)) return false;
-  int64_t number = 0;
-  for (const char c : text) {
-    if (!is_digit(c)) return false;
-    number = 10 * number + (c - '0');
-  }
-  out = number;
-  return true;
-}
-
 template <class T>
 bool assign(T& out, const std::optional<T>& value) {
   out = value.value_or(T{});

@@ -101,7 +101,7 @@ class RowStack {
  public:
   explicit RowStack(const Fields& fields) : rows_(fields) {}
 
-  void push(const Value* values) {
+  [[gnu::always_inline]] void push(const Value* values) {
     starts_.push_back(used_);
     used_ += rows_.size_of(values);
     if (used_ > bytes_.size()) bytes_.resize(std::max(used_, 2 * bytes_.size()));

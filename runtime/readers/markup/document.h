@@ -48,12 +48,19 @@ class Document {
     if (run_bytes_ > most_bytes_)
       throw InputError{in_.options.limits.too_long("a text"), text_line_ != 0 ? text_line_ : line_of_start()};
     if (!text_.empty()) run_ += piece;
-    if (text_line_ != 0 || (piece.size() == 1 && piece[0] == '\n')) return;
+    if (text_line_ != 0) return;
     uint64_t line_feeds = 0;
     for (const char c : piece) {
       if (!is_space(c) && c != '\f') return begin_text(line_of_start() + line_feeds);
       line_feeds += c == '\n' ? 1 : 0;
     }
+  }
+
+  // Takes a line end as text, if that needs no more than counting it.
+  bool skips_line_end() {
+    if (!text_.empty() || run_bytes_ == most_bytes_) return false;
+    ++run_bytes_;
+    return true;
   }
 
   // Returns false if there was no event.
@@ -86,10 +93,12 @@ class Document {
   }
   void open_trace();
 
-  void set(Fields::Indices fields, std::string_view text, uint64_t line) {
+  [[gnu::always_inline]] void set(Fields::Indices fields, std::string_view text, uint64_t line) {
     for (const uint32_t field : fields) {
       if (in_.fields[field].type == FieldType::String) {
         values_[field] = {.text = text.begin(), .size = static_cast<uint32_t>(text.size()), .present = 1};
+      } else if (in_.fields[field].type == FieldType::Int && to_short_integer(text, values_[field].integer)) {
+        values_[field].present = 1;
       } else {
         convert(field, text, line);
       }

@@ -48,7 +48,11 @@ class XmlReader {
     XML_SetBillionLaughsAttackProtectionMaximumAmplification(parser_, static_cast<float>(limits_.entity_ratio));
     XML_SetBillionLaughsAttackProtectionActivationThreshold(parser_, Limits::kFreeEntityBytes);
     XML_SetElementHandler(parser_, handler<&XmlReader::on_start>, handler<&XmlReader::on_end>);
-    XML_SetCharacterDataHandler(parser_, handler<&XmlReader::on_text>);
+    XML_SetCharacterDataHandler(parser_, [](void* data, const char* text, int size) {
+      // Expat passes each line end on its own.
+      if (size == 1 && *text == '\n' && static_cast<XmlReader*>(data)->document_.skips_line_end()) return;
+      handler<&XmlReader::on_text>(data, text, size);
+    });
     XML_SetSkippedEntityHandler(parser_, handler<&XmlReader::on_undeclared_entity>);
     XML_SetEntityDeclHandler(parser_, handler<&XmlReader::on_entity_declaration>);
     XML_SetStartDoctypeDeclHandler(parser_, handler<&XmlReader::on_doctype>);
@@ -82,7 +86,7 @@ class XmlReader {
 
   // Exceptions must not pass through expat.
   template <auto method, class... Arguments>
-  static void handler(void* data, Arguments... arguments) {
+  [[gnu::noinline]] static void handler(void* data, Arguments... arguments) {
     auto& reader = *static_cast<XmlReader*>(data);
     if (reader.thrown_) return;
     try {
@@ -93,7 +97,7 @@ class XmlReader {
     }
   }
 
-  uint64_t line() const {
+  [[gnu::always_inline]] uint64_t line() const {
     const auto offset = static_cast<uint64_t>(XML_GetCurrentByteIndex(parser_));
     return blank_lines_ + (lines_.holds(offset) ? lines_.line_at(offset) : XML_GetCurrentLineNumber(parser_));
   }
