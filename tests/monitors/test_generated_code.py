@@ -38,7 +38,7 @@ class GeneratedCode(InFolder):
         edges = [-2**63, -2**63 + 1, -7, -1, 0, 1, 6, 2**62, 2**63 - 1]
         big = 2**62 + 1
         tests = ["x + y > 0", "x - y < -9223372036854775807", "-x > y", f"x * {big} * {big} * 5 > y * {big} * {big}",
-                 "(x + y) / 7 == -1", "(x - y) % 7 == 6", f"x * {big} * {big} / 3 % 5 == 2", f"(x - y) / {big} >= 1"]
+                 "(x + y) / 7 == -1", "(x - y) % 7 == 6", f"x * {big} * {big} / 3 % 7 == 2", f"(x - y) / {big} >= 1"]
         rules = "field x: int\nfield y: int\n" + "".join(f"property p{at} = no node[{test}]\n"
                                                          for at, test in enumerate(tests))
         pairs = [{"x": x, "y": y} for x in edges for y in edges]

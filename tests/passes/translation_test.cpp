@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include "passes/hedge/run.h"
@@ -95,8 +96,9 @@ TEST(Translation, LargeRecursiveGroupsAgreeWithTheDirectEvaluator) {
       const std::string other = "d" + std::to_string(random.below(count));
       source += "let d" + std::to_string(at) + " = " +
                 random.pick({"\"a\" or ", "not \"b\" and ", "time > 0 iff ", "has return or not "});
-      source += random.pick({"some child[" + next + "]\n", "every descendant[" + other + "] { " + next + " }\n",
-                             "children match (" + next + "*, (" + other + " | \"c\")?)\n"});
+      const char* shape = random.pick(
+          {"some child[{0}]\n", "every descendant[{1}] {{ {0} }}\n", "children match ({0}*, ({1} | \"c\")?)\n"});
+      source += fmt::format(fmt::runtime(shape), next, other);
     }
     SCOPED_TRACE(source);
     const Specification specification = specification_of(source);
