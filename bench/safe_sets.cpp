@@ -102,7 +102,7 @@ bool compare_forms(const runtime::Outlook& outlook, const runtime::Summary& stat
 int main(int argc, char** argv) {
   const frontend::Loaded loaded = frontend::load_file(argc == 2 ? argv[1] : "");
   if (!loaded.ok()) throw std::runtime_error(loaded.diagnostics[0].message);
-  ir::Budget budget(0.02);
+  ir::Budget budget(0.1);
   passes::Translator translator(loaded.specification, budget);
   const ir::Judge judge =
       passes::Planner(translator, passes::Engine::Nondeterministic).judge(loaded.specification.properties[0].formula);

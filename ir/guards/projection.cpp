@@ -10,6 +10,8 @@ namespace nwp::ir {
 namespace {
 
 constexpr int kMostGuesses = 6;
+// Values with quotients in them can make hard questions, and the solver's own elimination is still to be tried.
+constexpr double kTryingShare = 0.02;
 
 bool is_of_return(Slot slot) { return slot.source == Source::Return; }
 
@@ -70,7 +72,9 @@ Projection::Result Projection::eliminate(const Words& part) {
 
   const Slot slot = *std::ranges::find_if(slots, is_of_return);
   const bool is_text = guards_.type(slot) == Type::String;
-  std::optional<Guard> rest = is_text ? std::nullopt : by_trying_values(part, slot);
+  std::optional<Guard> rest = is_text ? std::nullopt : attempt(guards_.budget(), kTryingShare, [&] {
+                                                         return by_trying_values(part, slot);
+                                                       }).value_or(std::nullopt);
   if (!rest) {
     rest = solver.theory(part).eliminate(part, slot);
     // A condition that is too strong would make a verdict wrong, so the solver's answer is checked.

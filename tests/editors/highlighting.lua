@@ -21,7 +21,8 @@ for _, path in ipairs(vim.fn.argv()) do
     line, start = line + data[at], data[at + 1] + (data[at] == 0 and start or 0)
     local text = vim.fn.getline(line)
     local first, last = vim.str_byteindex(text, start, true) + 1, vim.str_byteindex(text, start + data[at + 2], true)
-    local kind = vim.tbl_contains(vim.tbl_values(kinds), legend[data[at + 3] + 1]) and legend[data[at + 3] + 1] or "name"
+    local token_type = legend[data[at + 3] + 1]
+    local kind = vim.tbl_contains(vim.tbl_values(kinds), token_type) and token_type or "name"
     for _, column in ipairs({ first, last }) do
       local shown = shown_at(line, column)
       assert(shown == kind, ("%s:%d: `%s` is a %s, not a %s"):format(path, line, text:sub(first, last), kind, shown))
