@@ -23,11 +23,7 @@ constexpr size_t kDepth = 4;
 class LoadedCode {
  public:
   explicit LoadedCode(const ir::LazyMachine& machine) {
-    Bits initial(machine.final.size() / 64 + 1);
-    Bits final = initial;
-    for (const uint32_t state : machine.initial) initial[state / 64] |= uint64_t{1} << state % 64;
-    for (size_t state = 0; state < machine.final.size(); ++state)
-      final[state / 64] |= uint64_t{machine.final[state]} << state % 64;
+    const auto [initial, final] = codegen::state_bits(machine);
     const auto relation = [&](const ir::LazyMachine::Relation& edges) { return keep(codegen::chunks_of(edges)); };
     const auto way = [&](const ir::LazyMachine::Way& one) {
       return runtime::Way{one.outcome, one.first_wanted, one.first_unwanted, one.end, each(one.trees, relation)};

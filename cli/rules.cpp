@@ -7,23 +7,15 @@
 
 #include <filesystem>
 
+#include "frontend/files.h"
 #include "frontend/render.h"
 
 namespace nwp::cli {
 namespace {
 
-bool write_all(int file, std::string_view content) {
-  while (!content.empty()) {
-    const ssize_t written = write(file, content.data(), content.size());
-    if (written < 0 && errno != EINTR) return false;
-    content.remove_prefix(std::max<ssize_t>(written, 0));
-  }
-  return true;
-}
-
 bool write_and_close(int file, std::string_view content) {
   if (file < 0) return false;
-  const bool written = write_all(file, content);
+  const bool written = frontend::write_all(file, content);
   return close(file) == 0 && written;
 }
 
@@ -60,7 +52,7 @@ void write_output(const std::string& path, std::string_view content, bool execut
   struct stat existing{};
   const mode_t mode = executable ? 0777 : 0666;
   const bool is_special = lstat(path.c_str(), &existing) == 0 && !S_ISREG(existing.st_mode);
-  const bool done = path == "-" ? write_all(STDOUT_FILENO, content)
+  const bool done = path == "-" ? frontend::write_all(STDOUT_FILENO, content)
                     : is_special
                         ? write_and_close(open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode), content)
                         : replace_whole(path, content, mode);

@@ -11,6 +11,7 @@
 
 #include "cli/build_command.h"
 #include "codegen/native.h"
+#include "frontend/files.h"
 
 namespace nwp::cli {
 namespace {
@@ -93,8 +94,7 @@ int run(const CompileOptions& compile, std::vector<std::string> arguments) {
   if (!monitor) return kError;
   if (cached && store(*cached, *monitor)) execv(cached->c_str(), argv.data());
   const int file = memfd_create(name.c_str(), MFD_CLOEXEC);
-  if (file >= 0 && write(file, monitor->data(), monitor->size()) == std::ssize(*monitor))
-    fexecve(file, argv.data(), environ);
+  if (file >= 0 && frontend::write_all(file, *monitor)) fexecve(file, argv.data(), environ);
   throw std::system_error(errno, std::generic_category(), "cannot start the monitor");
 }
 

@@ -25,12 +25,7 @@ Record describe_relation(const LazyMachine::Relation& edges, Globals& globals) {
 }
 
 Operand describe_lazy(const LazyMachine& machine, Globals& globals) {
-  std::vector<uint64_t> initial(machine.final.size() / 64 + 1);
-  std::vector<uint64_t> final = initial;
-  for (const uint32_t state : machine.initial) initial[state / 64] |= uint64_t{1} << state % 64;
-  for (size_t state = 0; state < machine.final.size(); ++state)
-    final[state / 64] |= uint64_t{machine.final[state]} << state % 64;
-
+  const auto [initial, final] = state_bits(machine);
   const auto relations = [&](const std::vector<LazyMachine::Relation>& all) {
     return list_of<runtime::Relation>(all, globals,
                                       [&](const auto& edges) { return describe_relation(edges, globals); });
@@ -106,6 +101,15 @@ Record describe_property(const PropertyPlan& property, ModuleParts& module) {
 }
 
 }  // namespace
+
+StateBits state_bits(const LazyMachine& machine) {
+  std::vector<uint64_t> initial(machine.final.size() / 64 + 1);
+  std::vector<uint64_t> final = initial;
+  for (const uint32_t state : machine.initial) initial[state / 64] |= uint64_t{1} << state % 64;
+  for (size_t state = 0; state < machine.final.size(); ++state)
+    final[state / 64] |= uint64_t{machine.final[state]} << state % 64;
+  return {std::move(initial), std::move(final)};
+}
 
 std::vector<runtime::EdgeChunk> chunks_of(LazyMachine::Relation edges) {
   std::ranges::sort(edges);

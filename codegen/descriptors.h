@@ -6,6 +6,12 @@
 // The constant data through which the runtime knows a monitor.
 namespace nwp::codegen {
 
+// A lazy machine's states and edges as runtime::LazyCode holds them.
+struct StateBits {
+  std::vector<uint64_t> initial;
+  std::vector<uint64_t> final;
+};
+StateBits state_bits(const ir::LazyMachine& machine);
 std::vector<runtime::EdgeChunk> chunks_of(ir::LazyMachine::Relation edges);
 
 // A runtime::Code. Requires that the frame is arranged.

@@ -39,6 +39,15 @@ FoundFiles rule_files_at(const std::string& path, size_t most_entries) {
   return found;
 }
 
+bool write_all(int file, std::string_view content) {
+  while (!content.empty()) {
+    const ssize_t written = write(file, content.data(), content.size());
+    if (written < 0 && errno != EINTR) return false;
+    content.remove_prefix(std::max<ssize_t>(written, 0));
+  }
+  return true;
+}
+
 std::error_code replace_file(const std::string& path, std::string_view content) {
   const auto last_error = [] { return std::error_code(errno, std::generic_category()); };
   const std::string target = identity_of(path);
@@ -51,12 +60,7 @@ std::error_code replace_file(const std::string& path, std::string_view content) 
   std::error_code problem;
   // Only root may give a file away; for others the copy is their own.
   std::ignore = fchown(file, old.st_uid, old.st_gid);
-  if (fchmod(file, old.st_mode) != 0) problem = last_error();
-  while (!problem && !content.empty()) {
-    const ssize_t written = write(file, content.data(), content.size());
-    if (written < 0) problem = last_error();
-    content.remove_prefix(std::max<ssize_t>(written, 0));
-  }
+  if (fchmod(file, old.st_mode) != 0 || !write_all(file, content)) problem = last_error();
   if (close(file) != 0 && !problem) problem = last_error();
   if (!problem) fs::rename(draft, target, problem);
   if (problem) unlink(draft.c_str());

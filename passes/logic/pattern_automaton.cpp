@@ -113,10 +113,7 @@ NestedAutomaton pattern_automaton(FormulaId selection, Translator& translator) {
   NestedAutomaton result = PatternUnfolding(pattern, guards).run();
   if (wrong_guess == kNever) return result;
 
-  Selection no_wrong_guess{.filter = wrong_guess};
-  no_wrong_guess.pattern.link(0, WordNfa::kFree, 1);
-  const HedgeAutomaton checker =
-      translator.without_tracks(forest_reader(reader_of(no_wrong_guess, guards), true, guards), false);
+  const HedgeAutomaton checker = translator.without_tracks(forest_without(wrong_guess, true, guards), false);
   result = intersection(result, to_nested(checker, guards), guards);
   for (Transition& transition : result.transitions) transition.guard = for_some_tracks(transition.guard, guards);
   return result;

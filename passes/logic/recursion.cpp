@@ -130,8 +130,7 @@ class RecursionSearch {
   std::map<std::vector<Guard>, Words> parts_;  // of a partition, for each letter
 };
 
-}  // namespace
-
+// The product of the tree automata that each accept the forests in which one track is right at every node.
 Labelling labelling_by_product(const std::vector<Selection>& selections, const Words& tracks, Guards& guards) {
   TreeAutomaton all_right = checked_track(selections[0], tracks[0], guards);
   for (size_t at = 1; at < selections.size(); ++at) {
@@ -158,9 +157,13 @@ Labelling labelling_by_product(const std::vector<Selection>& selections, const W
   return labelling;
 }
 
+// The same product, built from the leaves up with all tracks at once. Taken two at a time, the automata of a large
+// schema leave the other tracks free, and have states for all that those could be.
 Labelling labelling_by_search(const std::vector<Selection>& selections, const Words& tracks, Guards& guards) {
   return RecursionSearch(selections, tracks, guards).run();
 }
+
+}  // namespace
 
 Labelling labelling_of(const std::vector<Selection>& selections, const Words& tracks, Guards& guards) {
   return (selections.size() <= kMostMultiplied ? labelling_by_product : labelling_by_search)(selections, tracks,

@@ -146,4 +146,10 @@ HedgeAutomaton forest_reader(const Reader& reader, bool deep, BooleanAlgebra& al
   return explore(rules, algebra);
 }
 
+HedgeAutomaton forest_without(Guard node, bool deep, BooleanAlgebra& algebra) {
+  Selection none{.filter = node};
+  none.pattern.link(0, WordNfa::kFree, 1);
+  return forest_reader(reader_of(none, algebra), deep, algebra);
+}
+
 }  // namespace nwp::passes

@@ -48,4 +48,7 @@ class TransitionMonoid {
 // Holds where the reader accepts a forest's top-level nodes or, if `deep`, all its nodes in the order of their starts.
 ir::HedgeAutomaton forest_reader(const Reader& reader, bool deep, ir::BooleanAlgebra& algebra);
 
+// Holds where none of those nodes satisfies the guard.
+ir::HedgeAutomaton forest_without(ir::Guard node, bool deep, ir::BooleanAlgebra& algebra);
+
 }  // namespace nwp::passes

@@ -122,9 +122,7 @@ Guard Translator::offending(FormulaId formula, FormulaId clause) {
 
 HedgeAutomaton Translator::without_offence(FormulaId formula, FormulaId clause) {
   return blaming(formulas_.span(clause), [&] {
-    Selection none{.axis = formulas_[formula].axis, .filter = offending(formula, clause)};
-    none.pattern.link(0, WordNfa::kFree, 1);
-    return without_tracks(forest_reader(reader_of(none, guards_), none.axis == Axis::Node, guards_));
+    return without_tracks(forest_without(offending(formula, clause), formulas_[formula].axis == Axis::Node, guards_));
   });
 }
 

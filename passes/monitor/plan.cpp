@@ -131,11 +131,12 @@ Judge Planner::whole(std::optional<FormulaId> formula, double share) {
   if (engine_ == Engine::Automatic && std::ranges::any_of(involved, has_other_engine)) {
     std::optional<HedgeAutomaton> small = attempt(budget, kFirstTryShare, [&] { return automaton(formula); });
     if (small) {
-      Machine machine = with_contexts({.automaton = std::move(*small)}, kFirstTryShare);
+      Machine machine = with_contexts({.automaton = *small}, kFirstTryShare);
       if (!machine.contexts.ignores_stack) return machine;
     }
     std::optional<LazyMachine> machine = attempt(budget, share, [&] { return nondeterministic(formula); });
     if (machine && (machine->exact_trees || !small)) return std::move(*machine);
+    if (small) return with_contexts({.automaton = std::move(*small)}, share);
   }
   return with_contexts({.automaton = automaton(formula)}, share);
 }

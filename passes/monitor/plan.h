@@ -19,12 +19,12 @@ class Planner {
   // Judges a closed formula on the traces that meet the assumptions, or with no formula, the assumptions themselves.
   // Throws ir::TooLarge.
   ir::Judge judge(std::optional<ir::FormulaId> formula);
-  // The automaton inside a deterministic judge.
-  ir::HedgeAutomaton automaton(std::optional<ir::FormulaId> formula);
 
   Goals& goals() { return goals_; }
 
  private:
+  // The automaton inside a deterministic judge.
+  ir::HedgeAutomaton automaton(std::optional<ir::FormulaId> formula);
   ir::HedgeAutomaton under_assumptions(ir::HedgeAutomaton automaton);
   ir::Judge whole(std::optional<ir::FormulaId> formula, double share);
   ir::Combination in_pieces(ir::FormulaId formula);

@@ -10,20 +10,7 @@ class JaegerParser final : public SpanParser {
   using SpanParser::SpanParser;
 
  private:
-  enum Key : uint8_t {
-    kTraceId = 1,
-    kSpanId,
-    kParentId,
-    kName,
-    kReferences,
-    kStartTime,
-    kDuration,
-    kTags,
-    kLogs,
-    kProcessId,
-    kProcess,
-    kType
-  };
+  enum Key : uint8_t { kReferences = kFirstOwnKey, kStartTime, kDuration, kTags, kLogs, kProcessId, kProcess, kType };
 
   struct Reference {
     Scalar trace;
@@ -86,14 +73,6 @@ class JaegerParser final : public SpanParser {
     references_.clear();
     cursor_.members(span_keys_, [this](uint8_t key) {
       switch (key) {
-        case kTraceId:
-          return set_trace(cursor_.value());
-        case kSpanId:
-          return read_id(span_.id);
-        case kParentId:
-          return read_id(span_.parent);
-        case kName:
-          return set_name(Owner::Span, cursor_.value());
         case kReferences:
           return cursor_.elements([this] { read_reference(); });
         case kStartTime:
@@ -113,7 +92,7 @@ class JaegerParser final : public SpanParser {
         case kProcess:
           return cursor_.peek() == '{' ? read_own_process() : cursor_.skip();
         default:
-          return cursor_.skip();
+          return read_common_member(key);
       }
     });
     if (trace_ == nullptr) set_trace(Scalar::of(trace_id_));

@@ -13,18 +13,7 @@ class OtlpParser final : public SpanParser {
   static constexpr int kMostAttributeLevels = 8;
   static constexpr size_t kLongestNestedKey = 1024;
 
-  enum Key : uint8_t {
-    kTraceId = 1,
-    kSpanId,
-    kParentId,
-    kName,
-    kKind,
-    kStartTime,
-    kEndTime,
-    kAttributes,
-    kStatus,
-    kEvents
-  };
+  enum Key : uint8_t { kKind = kFirstOwnKey, kStartTime, kEndTime, kAttributes, kStatus, kEvents };
 
   struct NestedAttribute {
     std::string key;
@@ -74,14 +63,6 @@ class OtlpParser final : public SpanParser {
     span_.resource = &resource;
     cursor_.members(span_keys_, [this](uint8_t key) {
       switch (key) {
-        case kTraceId:
-          return set_trace(cursor_.value());
-        case kSpanId:
-          return read_id(span_.id);
-        case kParentId:
-          return read_id(span_.parent);
-        case kName:
-          return set_name(Owner::Span, cursor_.value());
         case kKind:
           span_.kind = kind_of(cursor_.value());
           return;
@@ -98,7 +79,7 @@ class OtlpParser final : public SpanParser {
         case kEvents:
           return read_events([this] { return read_event(); });
         default:
-          return cursor_.skip();
+          return read_common_member(key);
       }
     });
     // Zero is how Protocol Buffers says that there is no value.

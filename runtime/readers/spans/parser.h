@@ -22,6 +22,9 @@ class SpanParser {
  protected:
   enum class Owner : uint8_t { Span, Resource, Event };
 
+  // The members that a span has in every format. 0 is an unknown key.
+  enum CommonKey : uint8_t { kTraceId = 1, kSpanId, kParentId, kName, kFirstOwnKey };
+
   struct Attribute {
     Scalar key;
     Scalar value;
@@ -50,6 +53,21 @@ class SpanParser {
   void set_trace(const Scalar& id);
   void read_id(SpanId& id);
   void set_name(Owner owner, const Scalar& name);
+  // Skips the value unless the key is a CommonKey.
+  [[gnu::always_inline]] void read_common_member(uint8_t key) {
+    switch (key) {
+      case kTraceId:
+        return set_trace(cursor_.value());
+      case kSpanId:
+        return read_id(span_.id);
+      case kParentId:
+        return read_id(span_.parent);
+      case kName:
+        return set_name(Owner::Span, cursor_.value());
+      default:
+        return cursor_.skip();
+    }
+  }
   void end_span();
 
   // Calls `read_members`, which returns the time, for each event in an array, if events are wanted.

@@ -10,20 +10,7 @@ class ZipkinParser final : public SpanParser {
   using SpanParser::SpanParser;
 
  private:
-  enum Key : uint8_t {
-    kTraceId = 1,
-    kSpanId,
-    kParentId,
-    kName,
-    kKind,
-    kStartTime,
-    kDuration,
-    kShared,
-    kEndpoint,
-    kTags,
-    kAnnotations,
-    kOldTags
-  };
+  enum Key : uint8_t { kKind = kFirstOwnKey, kStartTime, kDuration, kShared, kEndpoint, kTags, kAnnotations, kOldTags };
 
   // A span, a list of spans, or the list of such lists that a query gives.
   void read_document() override { read_spans(2); }
@@ -39,14 +26,6 @@ class ZipkinParser final : public SpanParser {
     span_.end_is_duration = true;
     cursor_.members(span_keys_, [this](uint8_t key) {
       switch (key) {
-        case kTraceId:
-          return set_trace(cursor_.value());
-        case kSpanId:
-          return read_id(span_.id);
-        case kParentId:
-          return read_id(span_.parent);
-        case kName:
-          return set_name(Owner::Span, cursor_.value());
         case kKind:
           span_.kind = kind_named(cursor_.value().text());
           return;
@@ -68,7 +47,7 @@ class ZipkinParser final : public SpanParser {
         case kOldTags:
           return cursor_.elements([this] { cursor_.fail("this is Zipkin's v1 format; only v2 is read"); });
         default:
-          return cursor_.skip();
+          return read_common_member(key);
       }
     });
     end_span();
