@@ -19,8 +19,9 @@ if(CCACHE)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
 endif()
 
+include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
-find_package(fmt REQUIRED)
+find_package(fmt 9 REQUIRED)
 
 add_subdirectory(ir)
 add_subdirectory(frontend)

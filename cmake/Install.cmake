@@ -6,7 +6,6 @@ set(packaging ${PROJECT_SOURCE_DIR}/packaging)
 set(summary "Compiler from rules about nested data to standalone native monitors")
 
 install(TARGETS nwp)
-find_package(Python3 REQUIRED COMPONENTS Interpreter)
 add_custom_command(OUTPUT nwp.1
   COMMAND Python3::Interpreter ${packaging}/manual_page.py $<TARGET_FILE:nwp> ${packaging}/nwp.1.in nwp.1
   DEPENDS nwp ${packaging}/manual_page.py ${packaging}/nwp.1.in

@@ -29,6 +29,6 @@ endfunction()
 
 # nwp_command_test(NAME): the test_*.py files of this directory, which drive the built `nwp`, as one CTest test.
 function(nwp_command_test name)
-  add_test(NAME ${name} COMMAND python3 -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR})
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT NWP=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/nwp)
 endfunction()

@@ -56,7 +56,7 @@ std::optional<Encoding> html_declaration(std::string_view head) {
 }
 
 // ASCII means the same in every encoding that a page can declare, so it streams through before the choice is made.
-class HtmlDecoder final : public Source {
+class HtmlDecoder final : public ByteSource {
  public:
   explicit HtmlDecoder(std::unique_ptr<Lookahead> bytes) : bytes_(std::move(bytes)) {}
 
@@ -81,12 +81,12 @@ class HtmlDecoder final : public Source {
  private:
   std::unique_ptr<Lookahead> bytes_;
   std::string head_;
-  std::unique_ptr<Source> text_;
+  std::unique_ptr<ByteSource> text_;
 };
 
 }  // namespace
 
-std::unique_ptr<Source> decoded_as_xml_declares(std::unique_ptr<Lookahead> bytes) {
+std::unique_ptr<ByteSource> decoded_as_xml_declares(std::unique_ptr<Lookahead> bytes) {
   std::string_view head = bytes->peek(1);
   for (size_t seen = 0; head.size() > seen && head.size() < kHeadBytes && head.find('>') == kNowhere;) {
     seen = head.size();
@@ -100,7 +100,7 @@ std::unique_ptr<Source> decoded_as_xml_declares(std::unique_ptr<Lookahead> bytes
   return decoded(std::move(bytes), encoding);
 }
 
-std::unique_ptr<Source> decoded_as_html_declares(std::unique_ptr<Lookahead> bytes) {
+std::unique_ptr<ByteSource> decoded_as_html_declares(std::unique_ptr<Lookahead> bytes) {
   return std::make_unique<HtmlDecoder>(std::move(bytes));
 }
 

@@ -12,7 +12,7 @@ namespace {
 using namespace std::string_view_literals;
 using Form = Encoding::Form;
 
-class Decoder final : public Source {
+class Decoder final : public ByteSource {
  public:
   Decoder(std::unique_ptr<Lookahead> bytes, Encoding encoding) : bytes_(std::move(bytes)), encoding_(encoding) {}
 
@@ -157,7 +157,7 @@ std::optional<Encoding> take_encoding_mark(Lookahead& bytes) {
   return Encoding{Form::Utf16, head[0] == '\0'};
 }
 
-std::unique_ptr<Source> decoded(std::unique_ptr<Lookahead> bytes, Encoding encoding) {
+std::unique_ptr<ByteSource> decoded(std::unique_ptr<Lookahead> bytes, Encoding encoding) {
   return std::make_unique<Decoder>(std::move(bytes), encoding);
 }
 

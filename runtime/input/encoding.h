@@ -28,6 +28,6 @@ std::optional<Encoding> encoding_named(std::string_view name);
 std::optional<Encoding> take_encoding_mark(Lookahead& bytes);
 
 // The text of `bytes` in UTF-8. Bytes that `encoding` does not allow are an InputError.
-std::unique_ptr<Source> decoded(std::unique_ptr<Lookahead> bytes, Encoding encoding);
+std::unique_ptr<ByteSource> decoded(std::unique_ptr<Lookahead> bytes, Encoding encoding);
 
 }  // namespace nwp::runtime

@@ -15,7 +15,7 @@ struct ReadProgress {
 };
 
 // A file, a pipe, or standard input for the path "-". Throws InputError if it cannot be opened.
-class FileSource final : public Source {
+class FileSource final : public ByteSource {
  public:
   using BeforeRead = std::function<void(const ReadProgress&)>;
 

@@ -8,9 +8,9 @@
 namespace nwp::runtime {
 
 // A stream of bytes. Sources stack: a file, then unpacking, then decoding.
-class Source {
+class ByteSource {
  public:
-  virtual ~Source() = default;
+  virtual ~ByteSource() = default;
 
   // Gives between 1 and `capacity` bytes, or 0 at the end. It waits only when it has nothing to give, and throws
   // InputError only after it has given every good byte, so that no verdict is held up or lost.
@@ -18,7 +18,7 @@ class Source {
 };
 
 // Bytes in memory, which must outlive the source, given at most `piece` at a time.
-class MemorySource final : public Source {
+class MemorySource final : public ByteSource {
  public:
   explicit MemorySource(std::string_view bytes, size_t piece = std::string_view::npos) : rest_(bytes), piece_(piece) {}
   size_t read(char* into, size_t capacity) override;
@@ -29,9 +29,9 @@ class MemorySource final : public Source {
 };
 
 // Shows the coming bytes without using them up.
-class Lookahead final : public Source {
+class Lookahead final : public ByteSource {
  public:
-  explicit Lookahead(std::unique_ptr<Source> inner) : inner_(std::move(inner)) {}
+  explicit Lookahead(std::unique_ptr<ByteSource> inner) : inner_(std::move(inner)) {}
   size_t read(char* into, size_t capacity) override;
 
   // The bytes fetched and not yet used: at least `count`, unless the stream ends first.
@@ -41,7 +41,7 @@ class Lookahead final : public Source {
   void skip(size_t count) { used_ += count; }
 
  private:
-  std::unique_ptr<Source> inner_;
+  std::unique_ptr<ByteSource> inner_;
   std::string fetched_;
   size_t used_ = 0;
   bool ended_ = false;

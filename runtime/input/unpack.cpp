@@ -16,7 +16,7 @@ namespace {
 using namespace std::string_view_literals;
 
 // What gzip and zstd share: several members may follow one another, and the last must be whole.
-class Unpacker : public Source {
+class Unpacker : public ByteSource {
  public:
   Unpacker(std::unique_ptr<Lookahead> packed, const Limits& limits, std::string_view format)
       : packed_(std::move(packed)), ratio_(limits.unpack_ratio), format_(format) {}
@@ -116,7 +116,7 @@ class Unzstd final : public Unpacker {
 
 }  // namespace
 
-std::unique_ptr<Source> unpacked(std::unique_ptr<Source> source, const Limits& limits) {
+std::unique_ptr<ByteSource> unpacked(std::unique_ptr<ByteSource> source, const Limits& limits) {
   auto bytes = std::make_unique<Lookahead>(std::move(source));
   if (bytes->starts_with("\x1F\x8B")) return std::make_unique<Gunzip>(std::move(bytes), limits);
   // The second mark is the skippable frame that pzstd writes first.

@@ -8,6 +8,6 @@
 namespace nwp::runtime {
 
 // The content of `source` if that is gzip or zstd, and else its own bytes.
-std::unique_ptr<Source> unpacked(std::unique_ptr<Source> source, const Limits& limits);
+std::unique_ptr<ByteSource> unpacked(std::unique_ptr<ByteSource> source, const Limits& limits);
 
 }  // namespace nwp::runtime

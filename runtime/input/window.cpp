@@ -11,7 +11,7 @@ constexpr size_t kPageBytes = 4096;
 
 }  // namespace
 
-Window::Window(Source& source, size_t capacity)
+Window::Window(ByteSource& source, size_t capacity)
     : source_(source),
       usual_capacity_(capacity),
       buffer_(take_buffer(capacity)),

@@ -15,7 +15,7 @@ class Window {
   // Small enough to stay in the second-level cache, large enough to make system calls cheap.
   static constexpr size_t kUsualCapacity = 128 << 10;
 
-  explicit Window(Source& source, size_t capacity = kUsualCapacity);
+  explicit Window(ByteSource& source, size_t capacity = kUsualCapacity);
 
   const char* end() const { return end_; }
   uint64_t offset_of(const char* at) const { return start_offset_ + (at - begin_); }
@@ -43,7 +43,7 @@ class Window {
   void make_room(uint64_t keep);
   void recycle();
 
-  Source& source_;
+  ByteSource& source_;
   size_t usual_capacity_;
   Buffer spare_;
   Buffer buffer_;

@@ -18,7 +18,7 @@ bool continues_word(char c) { return is_digit(c) || is_letter(c) || c == '-' || 
 
 }  // namespace
 
-JsonCursor::JsonCursor(Source& source, const Limits& limits, size_t window_bytes)
+JsonCursor::JsonCursor(ByteSource& source, const Limits& limits, size_t window_bytes)
     : window_(source, window_bytes),
       at_(window_.end()),
       limits_(limits),

@@ -21,7 +21,7 @@ namespace nwp::runtime {
 // that it is asked for. Views that it returns are padded, and valid until `release`. It throws InputError.
 class JsonCursor {
  public:
-  JsonCursor(Source& source, const Limits& limits, size_t window_bytes = Window::kUsualCapacity);
+  JsonCursor(ByteSource& source, const Limits& limits, size_t window_bytes = Window::kUsualCapacity);
 
   // The first byte of the next token, or 0 at the end.
   [[gnu::always_inline]] char peek() {

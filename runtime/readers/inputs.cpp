@@ -12,7 +12,7 @@ Inputs::Inputs(const Fields& fields, const ReadOptions& options, Sink& sink)
 
 Inputs::~Inputs() = default;
 
-Inputs::Outcome Inputs::read(std::unique_ptr<Source> bytes, std::string_view file) {
+Inputs::Outcome Inputs::read(std::unique_ptr<ByteSource> bytes, std::string_view file) {
   auto start = std::make_unique<Lookahead>(unpacked(std::move(bytes), options_.limits));
   std::optional<Encoding> encoding = take_encoding_mark(*start);
   if (!encoding) encoding = options_.encoding;
@@ -24,7 +24,7 @@ Inputs::Outcome Inputs::read(std::unique_ptr<Source> bytes, std::string_view fil
   if (!format) return {};
 
   // The JSON scanners and expat check UTF-8 as they go.
-  std::unique_ptr<Source> text;
+  std::unique_ptr<ByteSource> text;
   if (format == Format::Html || format == Format::Tags) {
     text = encoding ? decoded(std::move(start), {}) : decoded_as_html_declares(std::move(start));
   } else if (format == Format::Xml && !encoding) {

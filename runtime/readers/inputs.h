@@ -21,7 +21,7 @@ class Inputs {
   ~Inputs();
 
   // `file` must outlive this object. Throws InputError.
-  Outcome read(std::unique_ptr<Source> bytes, std::string_view file);
+  Outcome read(std::unique_ptr<ByteSource> bytes, std::string_view file);
   // Feeds the traces of spans, which any file could add to until now.
   void finish();
   bool holds_spans() const { return spans_ != nullptr; }

@@ -11,7 +11,7 @@ namespace nwp::runtime {
 
 // One file on its way to a sink.
 struct Reading {
-  Source& text;  // UTF-8
+  ByteSource& text;  // UTF-8
   std::string_view file;
   const Fields& fields;
   const ReadOptions& options;

@@ -29,9 +29,9 @@ class Discarder final : public Sink {
 };
 
 // Copies what it passes on.
-class Tee final : public Source {
+class Tee final : public ByteSource {
  public:
-  Tee(std::unique_ptr<Source> inner, std::string& copy) : inner_(std::move(inner)), copy_(copy) {}
+  Tee(std::unique_ptr<ByteSource> inner, std::string& copy) : inner_(std::move(inner)), copy_(copy) {}
   size_t read(char* into, size_t capacity) override {
     const size_t size = inner_->read(into, capacity);
     copy_.append(into, size);
@@ -39,7 +39,7 @@ class Tee final : public Source {
   }
 
  private:
-  std::unique_ptr<Source> inner_;
+  std::unique_ptr<ByteSource> inner_;
   std::string& copy_;
 };
 
@@ -100,7 +100,7 @@ class Show {
   }
 
   // What cannot be read twice is kept in memory.
-  std::unique_ptr<Source> source_of_file(const std::string& file) {
+  std::unique_ptr<ByteSource> source_of_file(const std::string& file) {
     if (const auto copy = copies_.find(file); copy != copies_.end())
       return std::make_unique<MemorySource>(copy->second);
     auto source = std::make_unique<FileSource>(file);

@@ -24,7 +24,7 @@ class HtmlText {
     }
   };
 
-  HtmlText(Source& source, size_t window_bytes) : window_(source, window_bytes), at_(window_.end()) {}
+  HtmlText(ByteSource& source, size_t window_bytes) : window_(source, window_bytes), at_(window_.end()) {}
 
   // A byte, with a carriage return as a line feed, or kEnd.
   int peek(size_t ahead = 0) {

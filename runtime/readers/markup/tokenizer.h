@@ -41,7 +41,7 @@ class HtmlTokenizer {
   };
 
   // `text` must be valid UTF-8.
-  HtmlTokenizer(Source& text, const Limits& limits, size_t window_bytes, Handler& handler)
+  HtmlTokenizer(ByteSource& text, const Limits& limits, size_t window_bytes, Handler& handler)
       : in_(text, window_bytes), limits_(limits), handler_(handler) {}
 
   // Returns false if the input ends inside a tag, which is then dropped.

@@ -63,7 +63,7 @@ void SpanFeeder::enter(const SpanTree& tree, uint32_t node, TraceSink& trace) {
 
 void SpanFeeder::queue_events(const SpanTree& tree, uint32_t node) {
   const size_t below = events_.size();
-  const auto add = [this](const Span& report) {
+  const auto add = [this](const SpanRecord& report) {
     for (const SpanEvent* event = report.events; event != nullptr; event = event->next) events_.push_back(event);
   };
   // Both lists run from the latest to the earliest, as the queue does.
@@ -90,7 +90,7 @@ void SpanFeeder::queue_events(const SpanTree& tree, uint32_t node) {
 
 void SpanFeeder::load_span(const SpanTree& tree, uint32_t node) {
   loaded_ = node;
-  const Span& span = *tree[node].span;
+  const SpanRecord& span = *tree[node].span;
   Value* values = values_.data();
   clear(values_);
   if (span.resource != nullptr && span.resource->row != nullptr) rows_.overlay(span.resource->row, values);

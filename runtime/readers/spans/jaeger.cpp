@@ -82,7 +82,7 @@ class JaegerParser final : public SpanParser {
           span_.end = microseconds(cursor_.value(), "duration");
           return;
         case kTags:
-          return read_tags(Owner::Span);
+          return read_tags(Owner::SpanRecord);
         case kLogs:
           return read_events([this] { return read_log(); });
         case kProcessId:
@@ -154,8 +154,8 @@ class JaegerParser final : public SpanParser {
     for_each_attribute(read_tag, [&](const Scalar& name, const Scalar& value) {
       set_attribute(owner, name.text(), value);
       if (owner == Owner::Event && name.is("event")) set_name(owner, value);
-      if (owner == Owner::Span && name.is("span.kind")) span_.kind = kind_named(value.text());
-      if (owner == Owner::Span && name.is("error")) span_.error |= equals_ignoring_case(value.text(), "true");
+      if (owner == Owner::SpanRecord && name.is("span.kind")) span_.kind = kind_named(value.text());
+      if (owner == Owner::SpanRecord && name.is("error")) span_.error |= equals_ignoring_case(value.text(), "true");
     });
   }
 

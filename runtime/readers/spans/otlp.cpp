@@ -73,7 +73,7 @@ class OtlpParser final : public SpanParser {
           span_.end = nanoseconds(cursor_.value(), "endTimeUnixNano");
           return;
         case kAttributes:
-          return read_attributes(Owner::Span);
+          return read_attributes(Owner::SpanRecord);
         case kStatus:
           return cursor_.member("code", [this] { span_.error = is_error(cursor_.value()); });
         case kEvents:

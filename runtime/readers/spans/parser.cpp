@@ -48,7 +48,7 @@ void SpanParser::begin_span() {
   span_ = {.line = static_cast<uint32_t>(cursor_.line()), .file = file_};
   trace_ = nullptr;
   in_span_ = true;
-  for (const uint32_t field : span_fields_) values_of(Owner::Span)[field].present = 0;
+  for (const uint32_t field : span_fields_) values_of(Owner::SpanRecord)[field].present = 0;
   span_fields_.clear();
 }
 
@@ -77,7 +77,7 @@ void SpanParser::end_span() {
       __builtin_add_overflow(span_.start, span_.end, &end)) {
     complain("the span ends too late for 64 bits of nanoseconds");
   }
-  if (!complaint_) return store_.add_span(*trace_, span_, values_of(Owner::Span).data(), span_fields_);
+  if (!complaint_) return store_.add_span(*trace_, span_, values_of(Owner::SpanRecord).data(), span_fields_);
   report_complaint(span_.id.present() ? concat(" (span ", abridged(store_.ids().text_of(span_.id)), ")") : "");
   if (trace_ != nullptr) trace_->spoiled = true;
 }
@@ -91,7 +91,7 @@ void SpanParser::set(Owner owner, Fields::Indices fields, const Scalar& value) {
   try {
     for (const uint32_t field : fields) {
       Value& converted = values_of(owner)[field];
-      if (owner == Owner::Span && converted.present == 0) span_fields_.push_back(field);
+      if (owner == Owner::SpanRecord && converted.present == 0) span_fields_.push_back(field);
       in_.fields.convert(field, value, converted);
     }
   } catch (InputError& error) {

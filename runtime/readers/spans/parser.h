@@ -20,7 +20,7 @@ class SpanParser {
   bool read();
 
  protected:
-  enum class Owner : uint8_t { Span, Resource, Event };
+  enum class Owner : uint8_t { SpanRecord, Resource, Event };
 
   // The members that a span has in every format. 0 is an unknown key.
   enum CommonKey : uint8_t { kTraceId = 1, kSpanId, kParentId, kName, kFirstOwnKey };
@@ -63,7 +63,7 @@ class SpanParser {
       case kParentId:
         return read_id(span_.parent);
       case kName:
-        return set_name(Owner::Span, cursor_.value());
+        return set_name(Owner::SpanRecord, cursor_.value());
       default:
         return cursor_.skip();
     }
@@ -111,7 +111,7 @@ class SpanParser {
   const Reading& in_;
   SpanStore& store_;
   JsonCursor cursor_;
-  Span span_;
+  SpanRecord span_;
   SpanStore::Trace* trace_ = nullptr;
 
  private:

@@ -27,12 +27,12 @@ struct Resource {
 };
 
 // One report of a span. Its row follows it in memory.
-struct Span {
+struct SpanRecord {
   int64_t start = kNoTime;
   int64_t end = kNoTime;
   SpanEvent* events = nullptr;
   const Resource* resource = nullptr;
-  Span* next = nullptr;  // the report of its trace that was read before it
+  SpanRecord* next = nullptr;  // the report of its trace that was read before it
   SpanId id;
   SpanId parent;
   SpanKind kind = SpanKind::Unspecified;

@@ -59,8 +59,8 @@ void SpanStore::grow_slots() {
   slots_ = std::move(larger);
 }
 
-void SpanStore::add_span(Trace& trace, const Span& span, const Value* values, Fields::Indices present) {
-  Span* stored = arena_.make(span, rows_.size_of(values, present));
+void SpanStore::add_span(Trace& trace, const SpanRecord& span, const Value* values, Fields::Indices present) {
+  SpanRecord* stored = arena_.make(span, rows_.size_of(values, present));
   rows_.pack(values, present, reinterpret_cast<char*>(stored + 1));
   stored->next = trace.latest;
   trace.latest = stored;
@@ -82,10 +82,10 @@ void SpanStore::replay() {
   SpanTree tree(ids_, sink_);
   SpanFeeder feeder(fields_, rows_, ids_);
   for (const Trace& trace : traces_) {
-    const Span* earliest = nullptr;
+    const SpanRecord* earliest = nullptr;
     uint64_t reports = 0;
     bool spoiled = trace.spoiled;
-    for (const Span* span = trace.latest; span != nullptr; span = span->next) {
+    for (const SpanRecord* span = trace.latest; span != nullptr; span = span->next) {
       earliest = span;
       ++reports;
       spoiled |= span->resource != nullptr && span->resource->spoiled;
@@ -96,7 +96,7 @@ void SpanStore::replay() {
     if (spoiled) sink_.note(Note::RecordOfSpoiledTrace, reports);
     if (spoiled || earliest == nullptr) continue;
     tree.build(trace.latest);
-    const Span& first = *earliest;
+    const SpanRecord& first = *earliest;
     const auto fed = sink_.open({files_[first.file], std::string(trace.name), this, traces_.size() == 1});
     try {
       feeder.feed(tree, *fed);
@@ -114,7 +114,7 @@ void SpanStore::replay() {
 
 Location SpanStore::locate(Place place) const {
   if (place == 0) return {};
-  const auto* span = std::bit_cast<const Span*>(place);
+  const auto* span = std::bit_cast<const SpanRecord*>(place);
   return {files_[span->file], span->line, concat("span ", ids_.text_of(span->id))};
 }
 

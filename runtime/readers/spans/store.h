@@ -17,7 +17,7 @@ class SpanStore final : private Locator {
  public:
   struct Trace {
     std::string_view name;
-    Span* latest = nullptr;
+    SpanRecord* latest = nullptr;
     bool spoiled = false;
   };
 
@@ -27,7 +27,7 @@ class SpanStore final : private Locator {
   Trace& trace_with_id(std::string_view written);
   SpanIds& ids() { return ids_; }
 
-  void add_span(Trace& trace, const Span& span, const Value* values, Fields::Indices present);
+  void add_span(Trace& trace, const SpanRecord& span, const Value* values, Fields::Indices present);
   SpanEvent* make_event(int64_t time, const Value* values);
   // Its values may come after its spans.
   Resource& make_resource() { return *arena_.make(Resource{}); }

@@ -13,20 +13,20 @@ SpanTree::SpanTree(const SpanIds& ids, Sink& sink)
       sink_(sink),
       multiplier_(std::chrono::steady_clock::now().time_since_epoch().count() * 0x9E3779B97F4A7C15 | 1) {}
 
-void SpanTree::build(Span* latest) {
+void SpanTree::build(SpanRecord* latest) {
   size_t count = 0;
-  for (const Span* report = latest; report != nullptr; report = report->next) ++count;
+  for (const SpanRecord* report = latest; report != nullptr; report = report->next) ++count;
   nodes_.assign(count, {});
   spans_.clear();
   // A sparse table is faster, unless it is large.
   table_.assign(std::bit_ceil(count < 1024 ? 4 * count : count + count / 2), {});
-  for (Span* report = latest; report != nullptr; report = report->next) {
+  for (SpanRecord* report = latest; report != nullptr; report = report->next) {
     nodes_[--count].span = report;
     if (is_zipkin_client(count)) holders_of(report->id).any = count;
   }
   for (uint32_t node = 0; node < nodes_.size(); ++node) index(node);
   for (const uint32_t node : spans_) {
-    Span& span = *nodes_[node].span;
+    SpanRecord& span = *nodes_[node].span;
     const bool known = span.start != kNoTime && span.end != kNoTime;
     if (span.end_is_duration && (!known || __builtin_add_overflow(span.start, span.end, &span.end))) span.end = kNoTime;
     if (span.end != kNoTime && span.end < span.start) sink_.note(Note::NegativeDuration);
@@ -59,7 +59,7 @@ bool SpanTree::is_zipkin_client(uint32_t node) const {
 }
 
 void SpanTree::index(uint32_t node) {
-  Span& span = *nodes_[node].span;
+  SpanRecord& span = *nodes_[node].span;
   Holders& holders = holders_of(span.id);
   if (holders.any == kNone) holders.any = node;
   // Older tracers share an id without saying so.
@@ -77,8 +77,8 @@ void SpanTree::index(uint32_t node) {
 
 void SpanTree::merge(uint32_t into, uint32_t report) {
   sink_.note(Note::MergedReport);
-  Span& span = *nodes_[into].span;
-  const Span& more = *nodes_[report].span;
+  SpanRecord& span = *nodes_[into].span;
+  const SpanRecord& more = *nodes_[report].span;
   if (span.start == kNoTime) span.start = more.start;
   if (span.end == kNoTime) span.end = more.end;
   if (span.resource == nullptr) span.resource = more.resource;
@@ -89,7 +89,7 @@ void SpanTree::merge(uint32_t into, uint32_t report) {
 }
 
 void SpanTree::find_parent(uint32_t node) {
-  const Span& span = *nodes_[node].span;
+  const SpanRecord& span = *nodes_[node].span;
   uint32_t& parent = nodes_[node].parent;
   if (span.shared) parent = holders_of(span.id).first;
   if (parent != kNone || !span.parent.present()) return;
@@ -114,8 +114,8 @@ void SpanTree::break_cycles() {
 }
 
 bool SpanTree::starts_before(uint32_t a, uint32_t b) const {
-  const Span& first = *nodes_[a].span;
-  const Span& second = *nodes_[b].span;
+  const SpanRecord& first = *nodes_[a].span;
+  const SpanRecord& second = *nodes_[b].span;
   if (first.start != second.start) return first.start < second.start;
   return first.id != second.id ? ids_.less(first.id, second.id) : a < b;
 }

@@ -14,7 +14,7 @@ class SpanTree {
   static constexpr uint32_t kNone = ~uint32_t{0};
 
   struct Node {
-    Span* span = nullptr;           // the first report, with the others merged into it, and `end` as a time
+    SpanRecord* span = nullptr;     // the first report, with the others merged into it, and `end` as a time
     uint32_t later_report = kNone;  // leads to the others, latest first
     uint32_t parent = kNone;
     uint32_t first_child = kNone;
@@ -25,7 +25,7 @@ class SpanTree {
   SpanTree(const SpanIds& ids, Sink& sink);
 
   // `latest` leads to the other reports. The cost is that of sorting them.
-  void build(Span* latest);
+  void build(SpanRecord* latest);
 
   uint32_t first_root() const { return first_root_; }
   const Node& operator[](uint32_t node) const { return nodes_[node]; }

@@ -71,7 +71,7 @@ class ZipkinParser final : public SpanParser {
 
   void read_tag(std::string_view key) {
     const Scalar value = cursor_.value();
-    set_attribute(Owner::Span, key, value);
+    set_attribute(Owner::SpanRecord, key, value);
     if (key == "error" && value.present()) span_.error = true;
   }
 

@@ -1,0 +1,9 @@
+nwp_runtime_sources(json
+  cursor.cpp
+  key_tree.cpp
+  number.cpp
+  quick.cpp
+  record_parser.cpp
+  scan.cpp
+  shape_steps.cpp
+  shapes.cpp)

@@ -1,0 +1,5 @@
+nwp_runtime_sources(monitor
+  flags.cpp
+  judge.cpp
+  monitor.cpp
+  options.cpp)

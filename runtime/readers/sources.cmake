@@ -1,0 +1,11 @@
+nwp_runtime_sources(readers
+  arena.cpp
+  chrome.cpp
+  chrome_thread.cpp
+  detect.cpp
+  events.cpp
+  fields.cpp
+  inputs.cpp
+  json.cpp
+  read_options.cpp
+  sink.cpp)

@@ -1,0 +1,9 @@
+nwp_runtime_sources(readers/spans
+  feeder.cpp
+  ids.cpp
+  jaeger.cpp
+  otlp.cpp
+  parser.cpp
+  store.cpp
+  tree.cpp
+  zipkin.cpp)

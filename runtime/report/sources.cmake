@@ -1,0 +1,10 @@
+nwp_runtime_sources(report
+  console.cpp
+  excerpt.cpp
+  explanation.cpp
+  html_report.cpp
+  json_report.cpp
+  junit_report.cpp
+  summary.cpp
+  text_report.cpp
+  tree_view.cpp)

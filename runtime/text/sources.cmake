@@ -1,0 +1,3 @@
+nwp_runtime_sources(text
+  escape.cpp
+  strings.cpp)
