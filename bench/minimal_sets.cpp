@@ -2,7 +2,7 @@
 
 #include <cadical.hpp>
 
-#include "runtime/engine/lazy/summary.h"
+#include "runtime/engine/lazy/run_pairs.h"
 
 namespace nwp::bench {
 namespace {

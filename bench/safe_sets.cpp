@@ -24,7 +24,7 @@ class LoadedCode {
  public:
   explicit LoadedCode(const ir::LazyMachine& machine) {
     const auto [initial, final] = codegen::state_bits(machine);
-    const auto relation = [&](const ir::LazyMachine::Relation& edges) { return keep(codegen::chunks_of(edges)); };
+    const auto relation = [&](const ir::LazyMachine::Edges& edges) { return keep(codegen::chunks_of(edges)); };
     const auto way = [&](const ir::LazyMachine::Way& one) {
       return runtime::Way{one.outcome, one.first_wanted, one.first_unwanted, one.end, each(one.trees, relation)};
     };
@@ -71,7 +71,7 @@ auto timed(double& seconds, const Work& work) {
 }
 
 // Whether the verdict "holds" is still open.
-bool compare_forms(const runtime::Outlook& outlook, const runtime::Summary& state, double clause_seconds) {
+bool compare_forms(const runtime::Outlook& outlook, const runtime::RunPairs& state, double clause_seconds) {
   bench::Sets clauses;
   for (const runtime::Prospect& failure : outlook.back()) {
     if (runtime::intersect(failure.wanted, state.rows)) clauses.push_back(failure.unwanted);
@@ -100,7 +100,7 @@ int main(int argc, char** argv) {
   if (!loaded.ok()) throw std::runtime_error(loaded.diagnostics[0].message);
   ir::Budget budget(0.1);
   passes::Translator translator(loaded.specification, budget);
-  const ir::Judge judge =
+  const ir::MachinePlan judge =
       passes::Planner(translator, passes::Engine::Nondeterministic).judge(loaded.specification.properties[0].formula);
   const auto& machine = std::get<ir::LazyMachine>(judge);
   if (!machine.exact_trees) return 0;
@@ -108,13 +108,13 @@ int main(int argc, char** argv) {
   const LoadedCode loaded_code(machine);
   const runtime::Summaries summaries(loaded_code.code);
   const runtime::Outlooks outlooks(loaded_code.code);
-  runtime::Summary state = summaries.initial();
+  runtime::RunPairs state = summaries.initial();
   runtime::Outlook outlook = outlooks.top_level();
   for (size_t depth = 0; depth < kDepth; ++depth) {
     const ir::Label label{ir::NodeKind::PendingCall, {{{ir::kNameField}, fmt::format("a{}", depth % 2)}}};
     const auto fits = [&](ir::Guard letter) { return translator.guards().holds(letter, label); };
     const uint32_t call = std::ranges::find_if(machine.call_letters, fits) - machine.call_letters.begin();
-    const runtime::Summary inner = summaries.entered(state, call);
+    const runtime::RunPairs inner = summaries.entered(state, call);
     double seconds = 0;
     outlook = timed(seconds, [&] { return outlooks.inside(outlook, state, call, inner); });
     state = inner;

@@ -4,10 +4,10 @@
 
 #include <cstdio>
 
+#include "frontend/compilation.h"
 #include "frontend/files.h"
 #include "frontend/format/format.h"
 #include "frontend/parse/parse.h"
-#include "frontend/program.h"
 #include "frontend/render.h"
 
 namespace nwp::cli {
@@ -36,7 +36,7 @@ int format_file(const std::string& path, bool check) {
   const frontend::FileContent content = piped ? frontend::read_stream(stdin) : frontend::read_file(path);
   if (content.error) return cannot("read", shown, *content.error);
 
-  const frontend::Program program = frontend::analyze(content.bytes, shown);
+  const frontend::Compilation program = frontend::analyze(content.bytes, shown);
   const frontend::FileSyntax& tree = program.modules[0].tree;
   // Piped text has no directory from which to find its imports, so only its syntax counts.
   if (!tree.well_formed || (!piped && frontend::has_errors(program.diagnostics))) {

@@ -17,7 +17,7 @@ struct TestTally {
 };
 
 void run_file(const std::string& path, TestTally& tally) {
-  const frontend::Program program = frontend::analyze_file(path);
+  const frontend::Compilation program = frontend::analyze_file(path);
   for (const ir::Diagnostic& each : program.diagnostics) frontend::print(each, program.files);
   if (frontend::has_errors(program.diagnostics)) {
     tally.error = true;

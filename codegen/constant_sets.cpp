@@ -14,10 +14,10 @@ namespace {
 // Up to here, comparing with each constant and never branching is the faster way.
 constexpr size_t kMostCompared = 24;
 
-std::vector<AtomId> atoms_of(const std::vector<Unit>& units, const Diagrams& diagrams) {
+std::vector<AtomId> atoms_of(const std::vector<MachineLayout>& units, const Diagrams& diagrams) {
   std::vector<Guard> waiting;
   const auto add = [&](const std::vector<Guard>& more) { waiting.insert(waiting.end(), more.begin(), more.end()); };
-  for (const Unit& unit : units) {
+  for (const MachineLayout& unit : units) {
     if (unit.machine != nullptr) {
       add(unit.machine->automaton.letters);
       add(unit.machine->contexts.calls);
@@ -50,7 +50,7 @@ std::optional<uint64_t> word_of(const Term& constant) {
 
 }  // namespace
 
-ConstantSets::ConstantSets(const std::vector<Unit>& units, const Guards& guards, Globals& globals) {
+ConstantSets::ConstantSets(const std::vector<MachineLayout>& units, const Guards& guards, Globals& globals) {
   const Terms& terms = guards.terms();
   std::map<Slot, std::vector<AtomId>> by_slot;
   for (const AtomId id : atoms_of(units, guards.diagrams())) {

@@ -19,7 +19,7 @@ class ConstantSets {
     uint64_t mask = 0;
   };
 
-  ConstantSets(const std::vector<Unit>& units, const ir::Guards& guards, Globals& globals);
+  ConstantSets(const std::vector<MachineLayout>& units, const ir::Guards& guards, Globals& globals);
 
   std::optional<Member> member(ir::AtomId atom) const;
   const Table& table(ir::Slot slot) const { return tables_.at(slot); }

@@ -20,15 +20,15 @@ Record plain_array(const std::vector<T>& items, Globals& globals) {
   return Record().pointer(globals.bytes(bytes)).number(items.size());
 }
 
-Record describe_relation(const LazyMachine::Relation& edges, Globals& globals) {
+Record describe_relation(const LazyMachine::Edges& edges, Globals& globals) {
   return plain_array(chunks_of(edges), globals);
 }
 
 Operand describe_lazy(const LazyMachine& machine, Globals& globals) {
   const auto [initial, final] = state_bits(machine);
-  const auto relations = [&](const std::vector<LazyMachine::Relation>& all) {
-    return list_of<runtime::Relation>(all, globals,
-                                      [&](const auto& edges) { return describe_relation(edges, globals); });
+  const auto relations = [&](const std::vector<LazyMachine::Edges>& all) {
+    return list_of<runtime::EdgeChunks>(all, globals,
+                                        [&](const auto& edges) { return describe_relation(edges, globals); });
   };
   const auto way = [&](const LazyMachine::Way& one) {
     return Record()
@@ -57,7 +57,7 @@ Operand describe_lazy(const LazyMachine& machine, Globals& globals) {
   return globals.record(code);
 }
 
-Record describe_machine(const Unit& unit, size_t index, ModuleParts& module) {
+Record describe_machine(const MachineLayout& unit, size_t index, ModuleParts& module) {
   static const Machine kNoMachine;
   const Machine& machine = unit.machine != nullptr ? *unit.machine : kNoMachine;
   Record record;
@@ -111,7 +111,7 @@ StateBits state_bits(const LazyMachine& machine) {
   return {std::move(initial), std::move(final)};
 }
 
-std::vector<runtime::EdgeChunk> chunks_of(LazyMachine::Relation edges) {
+std::vector<runtime::EdgeChunk> chunks_of(LazyMachine::Edges edges) {
   std::ranges::sort(edges);
   std::vector<runtime::EdgeChunk> chunks;
   for (const auto [from, to] : edges) {
@@ -122,7 +122,7 @@ std::vector<runtime::EdgeChunk> chunks_of(LazyMachine::Relation edges) {
   return chunks;
 }
 
-Operand describe_code(const std::vector<Unit>& units, ModuleParts& module) {
+Operand describe_code(const std::vector<MachineLayout>& units, ModuleParts& module) {
   std::vector<Record> machines;
   machines.reserve(units.size());
   for (size_t index = 0; index < units.size(); ++index)
@@ -132,13 +132,13 @@ Operand describe_code(const std::vector<Unit>& units, ModuleParts& module) {
     const Frame::KeptSlot place = found == module.frame.values.end() ? Frame::KeptSlot() : found->second;
     return Record().number(place.value).number(place.buffer);
   };
-  const bool any_lazy = std::ranges::any_of(units, [](const Unit& unit) { return unit.lazy != nullptr; });
+  const bool any_lazy = std::ranges::any_of(units, [](const MachineLayout& unit) { return unit.lazy != nullptr; });
   Record code;
   code.pointer("@nwp.step_call").pointer("@nwp.step_return").pointer("@nwp.step_event").pointer("@nwp.pending_letters");
   code.pointer(any_lazy ? "@nwp1_make_lazy_engine" : "null");
   code.add(module.globals.array<runtime::MachineCode>(machines));
-  code.number(units.size() - std::ranges::count_if(units, &Unit::is_query));
-  code.number(std::ranges::count(units, Unit::Role::Property, &Unit::role));
+  code.number(units.size() - std::ranges::count_if(units, &MachineLayout::is_query));
+  code.number(std::ranges::count(units, MachineLayout::Role::Property, &MachineLayout::role));
   code.number(module.frame.bytes()).number(module.frame.first_buffer());
   code.add(list_of<runtime::KeptField>(module.fields, module.globals, kept));
   return module.globals.record(code);

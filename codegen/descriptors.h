@@ -12,10 +12,10 @@ struct StateBits {
   std::vector<uint64_t> final;
 };
 StateBits state_bits(const ir::LazyMachine& machine);
-std::vector<runtime::EdgeChunk> chunks_of(ir::LazyMachine::Relation edges);
+std::vector<runtime::EdgeChunk> chunks_of(ir::LazyMachine::Edges edges);
 
 // A runtime::Code. Requires that the frame is arranged.
-Operand describe_code(const std::vector<Unit>& units, ModuleParts& module);
+Operand describe_code(const std::vector<MachineLayout>& units, ModuleParts& module);
 
 // A runtime::Program.
 Record describe_program(const ir::Plan& plan, const Operand& code, ModuleParts& module);

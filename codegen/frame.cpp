@@ -4,7 +4,7 @@ namespace nwp::codegen {
 
 using namespace ir;
 
-Frame::Frame(const std::vector<Unit>& units, const Guards& guards, bool explains)
+Frame::Frame(const std::vector<MachineLayout>& units, const Guards& guards, bool explains)
     : guards_(guards), explains_(explains), hedges_(units.size()), contexts_(units.size()), letters_(units.size()) {
   for (size_t at = 0; at < units.size(); ++at) {
     const Machine* machine = units[at].machine;

@@ -26,7 +26,7 @@ class Frame {
     bool whole = false;  // a guard reads it, and not only a report
   };
 
-  Frame(const std::vector<Unit>& units, const ir::Guards& guards, bool explains);
+  Frame(const std::vector<MachineLayout>& units, const ir::Guards& guards, bool explains);
 
   Cell hedge(size_t unit) const { return hedges_[unit]; }
   Cell context(size_t unit) const { return contexts_[unit]; }

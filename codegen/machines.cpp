@@ -42,7 +42,7 @@ std::optional<Words> entered_by_letter(const Machine& machine, Guards& guards) {
   return entered;
 }
 
-Unit unit_of(Unit unit, const Machine& machine, Guards& guards) {
+MachineLayout unit_of(MachineLayout unit, const Machine& machine, Guards& guards) {
   const std::vector<Outcome>& possible = machine.contexts.possible;
   const auto table = [&](const auto& test) {
     Words values(possible.size());
@@ -61,7 +61,7 @@ Unit unit_of(Unit unit, const Machine& machine, Guards& guards) {
   unit.entered = NumberTable(std::move(entered));
   unit.stateless = is_stateless(machine);
   unit.can_wait = std::ranges::any_of(possible, is_undecided);
-  if (unit.role == Unit::Role::Tally) {
+  if (unit.role == MachineLayout::Role::Tally) {
     unit.alerts = table(is_undecided);
     unit.counted = table([&](Outcome outcomes) { return can_fail(outcomes) && !is_undecided(outcomes); });
   } else {
@@ -70,7 +70,7 @@ Unit unit_of(Unit unit, const Machine& machine, Guards& guards) {
   return unit;
 }
 
-Unit unit_of(Unit unit, const Judge& judge, Guards& guards) {
+MachineLayout unit_of(MachineLayout unit, const MachinePlan& judge, Guards& guards) {
   unit.lazy = std::get_if<LazyMachine>(&judge);
   unit.combination = std::get_if<Combination>(&judge);
   const auto* machine = std::get_if<Machine>(&judge);
@@ -91,9 +91,9 @@ const Operand& NumberTable::global(Globals& globals) const {
   return global_;
 }
 
-std::vector<Unit> units_of(const Plan& plan, Guards& guards) {
-  std::vector<Unit> units;
-  if (plan.assumptions) units.push_back(unit_of({.role = Unit::Role::Assumptions}, *plan.assumptions, guards));
+std::vector<MachineLayout> units_of(const Plan& plan, Guards& guards) {
+  std::vector<MachineLayout> units;
+  if (plan.assumptions) units.push_back(unit_of({.role = MachineLayout::Role::Assumptions}, *plan.assumptions, guards));
   for (size_t at = 0; at < plan.properties.size(); ++at) {
     units.push_back(unit_of({.property = at}, plan.properties[at].judge, guards));
   }
@@ -101,17 +101,17 @@ std::vector<Unit> units_of(const Plan& plan, Guards& guards) {
     const Combination* combination = units[at].combination;
     if (combination == nullptr) continue;
     units[at].first_operand = units.size();
-    for (const Judge& operand : combination->operands)
-      units.push_back(unit_of({.role = Unit::Role::Operand}, operand, guards));
+    for (const MachinePlan& operand : combination->operands)
+      units.push_back(unit_of({.role = MachineLayout::Role::Operand}, operand, guards));
   }
   for (size_t at = 0; at < plan.properties.size(); ++at) {
     const PropertyPlan& property = plan.properties[at];
     for (size_t part = 0; part < property.offenders.size(); ++part) {
-      const Unit query{.role = Unit::Role::Offenders, .property = at, .number = part};
+      const MachineLayout query{.role = MachineLayout::Role::Offenders, .property = at, .number = part};
       units.push_back(unit_of(query, property.offenders[part], guards));
     }
     for (size_t filter = 0; filter < property.tallies.size(); ++filter) {
-      const Unit tally{.role = Unit::Role::Tally, .property = at, .number = filter};
+      const MachineLayout tally{.role = MachineLayout::Role::Tally, .property = at, .number = filter};
       units.push_back(unit_of(tally, property.tallies[filter].selected, guards));
     }
   }

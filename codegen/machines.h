@@ -26,7 +26,7 @@ class NumberTable {
 };
 
 // A machine of the plan, with the tables that its steps use. Of `machine`, `lazy` and `combination`, one is set.
-struct Unit {
+struct MachineLayout {
   using Role = runtime::MachineCode::Role;
   Role role = Role::Property;
   uint64_t property = 0;
@@ -53,6 +53,6 @@ struct Unit {
 };
 
 // In the order of runtime::Code::machines.
-std::vector<Unit> units_of(const ir::Plan& plan, ir::Guards& guards);
+std::vector<MachineLayout> units_of(const ir::Plan& plan, ir::Guards& guards);
 
 }  // namespace nwp::codegen

@@ -75,7 +75,7 @@ template <class EntryPoints>
 std::string module_with(const Plan& plan, Guards& guards, bool standalone, const EntryPoints& entry_points) {
   const Budget::Allowance allowance(guards.budget());
   guards.budget().begin("generating code");
-  const std::vector<Unit> units = units_of(plan, guards);
+  const std::vector<MachineLayout> units = units_of(plan, guards);
   Globals globals;
   Frame frame(units, guards, standalone);
   ModuleParts module{guards, plan.fields, globals, frame, standalone};

@@ -17,7 +17,7 @@ int64_t state_offset(size_t unit, size_t member) { return sizeof(Core) + unit * 
 // Writes one function.
 class StepWriter {
  public:
-  StepWriter(const std::vector<Unit>& units, ModuleParts& module, const ConstantSets& sets)
+  StepWriter(const std::vector<MachineLayout>& units, ModuleParts& module, const ConstantSets& sets)
       : units_(units), module_(module), sets_(sets), frame_(module.frame) {}
 
   std::string call() {
@@ -77,7 +77,7 @@ class StepWriter {
   Operand top() { return f_.load("ptr", "%core", offsetof(Core, top)); }
 
   void begin_step() {
-    const bool any_lazy = std::ranges::any_of(units_, [](const Unit& unit) { return unit.lazy != nullptr; });
+    const bool any_lazy = std::ranges::any_of(units_, [](const MachineLayout& unit) { return unit.lazy != nullptr; });
     f_.line("%alert = alloca i64");
     f_.line("store i64 {}, ptr %alert", any_lazy ? runtime::kLazyAlert : 0);
   }
@@ -119,7 +119,7 @@ class StepWriter {
   void for_each_unit(const NodeTests& tests, const Visit& visit) {
     for (size_t unit = 0; unit < units_.size(); ++unit) {
       if (units_[unit].combination != nullptr) continue;
-      if ((units_[unit].role != Unit::Role::Offenders) == tests.values.always) visit(unit);
+      if ((units_[unit].role != MachineLayout::Role::Offenders) == tests.values.always) visit(unit);
     }
   }
 
@@ -160,7 +160,7 @@ class StepWriter {
   }
 
   void enter(size_t unit, NodeTests& tests, const Operand& inner) {
-    const Unit& own = units_[unit];
+    const MachineLayout& own = units_[unit];
     if (own.lazy != nullptr) return note_lazy_letter(unit, tests);
     Lookups lookups(tests, f_, module_.globals);
     const Contexts& contexts = own.machine->contexts;
@@ -213,7 +213,7 @@ class StepWriter {
   }
 
   void append_node(size_t unit, NodeTests& tests) {
-    const Unit& own = units_[unit];
+    const MachineLayout& own = units_[unit];
     if (own.lazy != nullptr) return note_lazy_letter(unit, tests);
     Lookups lookups(tests, f_, module_.globals);
     const HedgeAutomaton& automaton = own.machine->automaton;
@@ -231,7 +231,7 @@ class StepWriter {
     if (!own.is_query()) return alert_on_verdict(unit, context, hedge, lookups);
 
     const Number asked = after(own.closed_if_asked);
-    if (own.role == Unit::Role::Tally) {
+    if (own.role == MachineLayout::Role::Tally) {
       const Operand counted = lookups.operand(lookups.at(own.counted, context, automaton.hedges(), asked));
       add_to("%core", state_offset(unit, offsetof(MachineState, count)), "add", counted);
       if (!own.can_wait) return;
@@ -249,7 +249,7 @@ class StepWriter {
       const Operand waiting = f_.value("zext i1 {} to i64", f_.value("icmp ult ptr {}, {}", level, end));
       alerts = f_.value("or i64 {}, {}", alerts, waiting);
     }
-    const size_t query = unit - (std::ranges::find_if(units_, &Unit::is_query) - units_.begin());
+    const size_t query = unit - (std::ranges::find_if(units_, &MachineLayout::is_query) - units_.begin());
     const auto lane = static_cast<int64_t>(uint64_t{1} << (runtime::kFirstQueryLane + query % runtime::kQueryLanes));
     f_.when(f_.value("icmp ne i64 {}, 0", if_watched(unit, alerts)), true, [&] {
       f_.store_number(4, letter, "%core", state_offset(unit, offsetof(MachineState, letter)));
@@ -259,7 +259,7 @@ class StepWriter {
     });
   }
 
-  const std::vector<Unit>& units_;
+  const std::vector<MachineLayout>& units_;
   ModuleParts& module_;
   const ConstantSets& sets_;
   Frame& frame_;
@@ -268,7 +268,7 @@ class StepWriter {
 
 }  // namespace
 
-std::string step_functions(const std::vector<Unit>& units, ModuleParts& module) {
+std::string step_functions(const std::vector<MachineLayout>& units, ModuleParts& module) {
   const ConstantSets sets(units, module.guards, module.globals);
   const auto writer = [&] { return StepWriter(units, module, sets); };
   const auto write_all = [&] {

@@ -47,7 +47,7 @@ nwp_library(nwp_frontend
   parse/parse.cpp
   parse/syntax_error.cpp
   parse/tree_builder.cpp
-  program.cpp
+  compilation.cpp
   render.cpp
   source.cpp
   standard_library.cpp

@@ -134,7 +134,7 @@ Reach reach(const ir::Specification& specification, std::vector<ir::FormulaId> r
   return reached;
 }
 
-Extract extract(const Program& program, std::vector<ir::Property> properties, std::vector<ir::Claim> claims) {
+Extract extract(const Compilation& program, std::vector<ir::Property> properties, std::vector<ir::Claim> claims) {
   const ir::Specification& whole = program.lowered.specification;
   Extract result{.specification = {.files = program.files,
                                    .properties = std::move(properties),

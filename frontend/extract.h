@@ -4,7 +4,7 @@
 #include <set>
 #include <vector>
 
-#include "frontend/program.h"
+#include "frontend/compilation.h"
 
 namespace nwp::frontend {
 
@@ -31,6 +31,6 @@ struct Extract {
 };
 
 // A specification of these properties and claims and the program's assumptions, with only what they reach.
-Extract extract(const Program& program, std::vector<ir::Property> properties, std::vector<ir::Claim> claims);
+Extract extract(const Compilation& program, std::vector<ir::Property> properties, std::vector<ir::Claim> claims);
 
 }  // namespace nwp::frontend

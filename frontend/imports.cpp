@@ -17,7 +17,7 @@ namespace fs = std::filesystem;
 
 class Importer {
  public:
-  Importer(Program& program, const FileReader& reader) : program_(program), reader_(reader) {}
+  Importer(Compilation& program, const FileReader& reader) : program_(program), reader_(reader) {}
 
   uint32_t add_file(std::string_view bytes, std::string path, const std::string& identity, bool standard) {
     const uint32_t file = program_.files.size();
@@ -95,7 +95,7 @@ class Importer {
     return std::nullopt;
   }
 
-  Program& program_;
+  Compilation& program_;
   const FileReader& reader_;
   std::map<std::string, uint32_t> numbers_;
   std::vector<uint32_t> open_;  // the files whose imports are being read
@@ -103,7 +103,7 @@ class Importer {
 
 }  // namespace
 
-void parse_with_imports(Program& program, std::string_view bytes, std::string path, const FileReader& reader) {
+void parse_with_imports(Compilation& program, std::string_view bytes, std::string path, const FileReader& reader) {
   const std::string identity = identity_of(path);
   Importer(program, reader).add_file(bytes, std::move(path), identity, false);
 }

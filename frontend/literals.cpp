@@ -14,11 +14,11 @@ constexpr std::string_view kDigits = "0123456789";
 constexpr std::string_view kEscapeLetters = "\"\\/bfnrt";
 constexpr std::string_view kEscaped = "\"\\/\b\f\n\r\t";
 
-struct Unit {
+struct TimeUnit {
   std::string_view suffix;
   size_t zeros;
 };
-constexpr std::array<Unit, 4> kUnits{{{"ns", 0}, {"us", 3}, {"ms", 6}, {"s", 9}}};
+constexpr std::array<TimeUnit, 4> kUnits{{{"ns", 0}, {"us", 3}, {"ms", 6}, {"s", 9}}};
 
 class NumberReader {
  public:
@@ -31,7 +31,7 @@ class NumberReader {
     const std::string_view digits = plain;
     if (digits.starts_with("0x") || digits.starts_with("0X")) return whole(digits.substr(2), 16, Number::Kind::Integer);
     const size_t suffix = digits.find_first_not_of("0123456789.");
-    for (const Unit& unit : kUnits) {
+    for (const TimeUnit& unit : kUnits) {
       if (suffix != std::string_view::npos && digits.substr(suffix) == unit.suffix) {
         return duration(digits.substr(0, suffix), unit);
       }
@@ -56,7 +56,7 @@ class NumberReader {
   }
 
   // Moves the decimal point in the text, since a double would round.
-  std::optional<Number> duration(std::string_view amount, const Unit& unit) {
+  std::optional<Number> duration(std::string_view amount, const TimeUnit& unit) {
     const size_t point = std::min(amount.find('.'), amount.size());
     std::string fraction(amount.substr(std::min(point + 1, amount.size())));
     if (fraction.find_first_not_of('0', unit.zeros) != std::string::npos) {

@@ -1,20 +1,20 @@
 #include "frontend/load.h"
 
+#include "frontend/compilation.h"
 #include "frontend/extract.h"
-#include "frontend/program.h"
 
 namespace nwp::frontend {
 
 bool Loaded::ok() const { return !has_errors(diagnostics); }
 
-Program analyze_file(const std::string& path) {
+Compilation analyze_file(const std::string& path) {
   const FileContent content = read_file(path);
-  Program program = analyze(content.bytes, path);
+  Compilation program = analyze(content.bytes, path);
   if (content.error) program.diagnostics.push_back(error_at({}, "cannot read this file: " + *content.error));
   return program;
 }
 
-Loaded load(const Program& program) {
+Loaded load(const Compilation& program) {
   if (has_errors(program.diagnostics)) return {{.files = program.files}, program.diagnostics};
   const ir::Specification& whole = program.lowered.specification;
   return {extract(program, whole.properties, whole.claims).specification, program.diagnostics};

@@ -23,10 +23,10 @@ Loaded load_file(const std::string& path);
 // `text` is the bytes of a file; its imports are found from `path`.
 Loaded load_text(std::string_view text, std::string path);
 
-struct Program;
+struct Compilation;
 
-// For those who need more of a file than its specification: see program.h.
-Program analyze_file(const std::string& path);
-Loaded load(const Program& program);
+// For those who need more of a file than its specification: see compilation.h.
+Compilation analyze_file(const std::string& path);
+Loaded load(const Compilation& program);
 
 }  // namespace nwp::frontend

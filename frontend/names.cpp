@@ -32,7 +32,8 @@ std::optional<Symbol::Kind> declared_kind(const Item& item) {
 
 class Resolver {
  public:
-  explicit Resolver(Program& program) : program_(program), symbols_(program.symbols), own_(program.modules.size()) {}
+  explicit Resolver(Compilation& program)
+      : program_(program), symbols_(program.symbols), own_(program.modules.size()) {}
 
   void resolve() {
     symbols_ = {{.name = "name", .sort = Sort::String, .key = "name"},
@@ -226,14 +227,14 @@ class Resolver {
     return diagnostic;
   }
 
-  Program& program_;
+  Compilation& program_;
   std::vector<Symbol>& symbols_;
   std::vector<Table> own_;  // what each file declares itself
 };
 
 }  // namespace
 
-ir::Diagnostic ambiguous_name(const Program& program, Span use, const std::vector<SymbolId>& meanings) {
+ir::Diagnostic ambiguous_name(const Compilation& program, Span use, const std::vector<SymbolId>& meanings) {
   const Symbol& first = program.symbols[meanings[0]];
   return error_at(use,
                   fmt::format("`{}` is imported from both {} and {}", first.name, program.files[first.span.file].path,
@@ -241,6 +242,6 @@ ir::Diagnostic ambiguous_name(const Program& program, Span use, const std::vecto
                   "Define it in this file to say which is meant.");
 }
 
-void resolve_names(Program& program) { Resolver(program).resolve(); }
+void resolve_names(Compilation& program) { Resolver(program).resolve(); }
 
 }  // namespace nwp::frontend

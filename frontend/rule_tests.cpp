@@ -11,7 +11,7 @@ namespace {
 
 using Verdict = passes::Judgement::Verdict;
 
-passes::Judgement judge_alone(const Program& program, const RuleTest::Expected& expected, const ir::Trace& written,
+passes::Judgement judge_alone(const Compilation& program, const RuleTest::Expected& expected, const ir::Trace& written,
                               ir::Budget& budget) {
   const auto [specification, fields] = extract(program, {{.span = expected.span, .formula = expected.formula}}, {});
   ir::Trace trace;
@@ -38,7 +38,7 @@ std::optional<uint64_t> event_of(const passes::Judgement& found) {
 
 }  // namespace
 
-TestResult run_test(const Program& program, const RuleTest& test, ir::Budget& budget) {
+TestResult run_test(const Compilation& program, const RuleTest& test, ir::Budget& budget) {
   TestResult result;
   const auto fail = [&](Span span, const std::string& message, std::string detail = {}) {
     result.failures.push_back(

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "frontend/program.h"
+#include "frontend/compilation.h"
 #include "ir/budget.h"
 
 namespace nwp::frontend {
@@ -11,6 +11,6 @@ struct TestResult {
 };
 
 // Compares what a `test` item expects with what a monitor would say. The program has no errors.
-TestResult run_test(const Program& program, const RuleTest& test, ir::Budget& budget);
+TestResult run_test(const Compilation& program, const RuleTest& test, ir::Budget& budget);
 
 }  // namespace nwp::frontend

@@ -11,10 +11,10 @@ struct LazyMachine {
     uint32_t to;
     friend auto operator<=>(const Edge&, const Edge&) = default;
   };
-  using Relation = std::vector<Edge>;
+  using Edges = std::vector<Edge>;
   struct StackMove {
     uint32_t symbol;
-    Relation relation;
+    Edges relation;
   };
   // One way to an outcome: some run accepts in the states from `first_wanted`, and none in those from `first_unwanted`.
   struct Way {
@@ -23,7 +23,7 @@ struct LazyMachine {
     uint32_t first_unwanted;
     uint32_t end;
     // What single trees do, less those that another serves better. They generate the minimal hedge relations.
-    std::vector<Relation> trees;
+    std::vector<Edges> trees;
   };
 
   Words initial;
@@ -32,9 +32,9 @@ struct LazyMachine {
 
   // Each list of letters is a partition, and the list after it has an entry for each letter.
   std::vector<Guard> event_letters;
-  std::vector<Relation> events;
+  std::vector<Edges> events;
   std::vector<Guard> stray_letters;
-  std::vector<Relation> strays;
+  std::vector<Edges> strays;
   std::vector<Guard> return_letters;
   std::vector<std::vector<StackMove>> returns;  // sorted by symbol
   std::vector<Guard> call_letters;

@@ -13,12 +13,12 @@ namespace nwp::ir {
 struct Combination;
 
 // Gives a verdict on a trace, with one engine or the other, or from the verdicts of other judges.
-using Judge = std::variant<Machine, LazyMachine, Combination>;
+using MachinePlan = std::variant<Machine, LazyMachine, Combination>;
 
 // Judges that run side by side, where their product is too large. What only their interplay settles comes late.
 struct Combination {
   Formula::Op op = Formula::Op::And;  // Not, And, Or or Iff
-  std::vector<Judge> operands;
+  std::vector<MachinePlan> operands;
   std::vector<FormulaId> formulas;  // the source of each operand
 };
 
@@ -32,7 +32,7 @@ struct PropertyPlan {
   bool about_order = false;
   bool has_offenders = false;
 
-  Judge judge;
+  MachinePlan judge;
   std::vector<Machine> offenders;  // none past the budget; otherwise one, or else one for each of `parts`
   struct Tally {
     std::string text;
@@ -46,14 +46,15 @@ struct Plan {
   std::vector<FieldId> fields;  // `name`, and the others that are read
   bool reads_name = false;
   std::optional<InputItem> input;
-  std::optional<Judge> assumptions;
+  std::optional<MachinePlan> assumptions;
   std::vector<PropertyPlan> properties;
 };
 
-inline bool has_lazy_machine(const Judge& judge) {
+inline bool has_lazy_machine(const MachinePlan& judge) {
   const auto* combination = std::get_if<Combination>(&judge);
   if (combination == nullptr) return std::holds_alternative<LazyMachine>(judge);
-  return std::ranges::any_of(combination->operands, [](const Judge& operand) { return has_lazy_machine(operand); });
+  return std::ranges::any_of(combination->operands,
+                             [](const MachinePlan& operand) { return has_lazy_machine(operand); });
 }
 
 inline bool has_lazy_machine(const Plan& plan) {

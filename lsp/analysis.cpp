@@ -14,7 +14,7 @@ using namespace frontend;
 
 namespace {
 
-void mark_imported(const Program& program, uint32_t file, std::vector<bool>& seen) {
+void mark_imported(const Compilation& program, uint32_t file, std::vector<bool>& seen) {
   if (seen[file]) return;
   seen[file] = true;
   for (const Import& each : program.modules[file].imports) mark_imported(program, each.file, seen);

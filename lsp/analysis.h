@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "frontend/program.h"
+#include "frontend/compilation.h"
 #include "lsp/positions.h"
 
 namespace nwp::lsp {
@@ -28,7 +28,7 @@ class Analysis {
  public:
   Analysis(std::string_view text, std::string path, const frontend::FileReader& reader);
 
-  const frontend::Program program;
+  const frontend::Compilation program;
   std::atomic<bool> stale = false;  // one of its files has changed since; this cancels the work on it
 
   const frontend::Module& module() const { return program.modules[0]; }

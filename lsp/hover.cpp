@@ -10,7 +10,7 @@ namespace nwp::lsp {
 
 using namespace frontend;
 
-std::string signature_of(const Program& program, SymbolId symbol) {
+std::string signature_of(const Compilation& program, SymbolId symbol) {
   const Symbol& it = program.symbols[symbol];
   const std::string type = it.sort == Sort::Unknown ? "" : fmt::format(": {}", name_of(it.sort));
   switch (it.kind) {
@@ -33,7 +33,7 @@ std::string signature_of(const Program& program, SymbolId symbol) {
   }
 }
 
-std::string description_of(const Program& program, SymbolId symbol) {
+std::string description_of(const Compilation& program, SymbolId symbol) {
   if (symbol == kNameSymbol) return "What the node is called. A string alone, as in `\"open\"`, tests it.";
   if (symbol == kTimeSymbol) return "When the event happened, in nanoseconds.";
   if (symbol == kDurationSymbol) return "`return.time - time`, in nanoseconds.";
@@ -44,7 +44,7 @@ std::string description_of(const Program& program, SymbolId symbol) {
   return it.item->description;
 }
 
-void describe(const Program& program, SymbolId symbol, Markup& popup) {
+void describe(const Compilation& program, SymbolId symbol, Markup& popup) {
   const Symbol& it = program.symbols[symbol];
   popup.code(signature_of(program, symbol)).prose(description_of(program, symbol));
   std::string notes = it.needs_node && it.kind == Symbol::Kind::Let ? "About a node. " : "";

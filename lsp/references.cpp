@@ -16,7 +16,7 @@ bool is_local(const Symbol& symbol) {
          symbol.kind == Symbol::Kind::StackSymbol;
 }
 
-bool is_built_in_name(const Program& program, std::string_view name) {
+bool is_built_in_name(const Compilation& program, std::string_view name) {
   return std::ranges::any_of(std::initializer_list<SymbolId>{kNameSymbol, kTimeSymbol, kDurationSymbol},
                              [&](SymbolId each) { return program.symbols[each].name == name; });
 }
@@ -82,7 +82,7 @@ struct Bindings {
   std::vector<SymbolId> symbols;
   size_t errors = 0;
 
-  explicit Bindings(const Program& program)
+  explicit Bindings(const Compilation& program)
       : errors(std::ranges::count(program.diagnostics, ir::Diagnostic::Severity::Error, &ir::Diagnostic::severity)) {
     for (const Occurrence& each : program.occurrences) symbols.push_back(each.symbol);
   }

@@ -27,7 +27,7 @@ Json json_of(const Location& location, const Workspace& workspace) {
 }
 
 // The protocol's CompletionItemKind.
-int completion_kind(const Program& program, const Completion& item) {
+int completion_kind(const Compilation& program, const Completion& item) {
   enum : uint8_t { Function = 3, Field = 5, Variable = 6, Class = 7, Module = 9, Keyword = 14, File = 17, Folder = 19 };
   enum : uint8_t { EnumMember = 20, Constant = 21, TypeParameter = 25 };
   if (item.kind != Completion::Kind::Symbol) {
@@ -42,7 +42,7 @@ int completion_kind(const Program& program, const Completion& item) {
 }
 
 Json completion_request(const Request& request) {
-  const Program& program = request.analysis.program;
+  const Compilation& program = request.analysis.program;
   const auto [replaced, items] = complete(request.analysis, request.offset());
   const Range range = request.analysis.positions().range(replaced);
   Json result = Json::array();
@@ -60,7 +60,7 @@ Json completion_request(const Request& request) {
 }
 
 Json signature_request(const Request& request) {
-  const Program& program = request.analysis.program;
+  const Compilation& program = request.analysis.program;
   const std::optional<OpenCall> call = open_call(request.analysis, Cursor(request.analysis, request.offset()));
   if (!call) return nullptr;
   Json parameters = Json::array();
@@ -124,7 +124,7 @@ Json rename_request(const Request& request) {
 Json outline_request(const Request& request) {
   // The protocol's SymbolKind.
   enum : uint8_t { Class = 5, Method = 6, Property = 7, Field = 8, Function = 12, Boolean = 17 };
-  const Program& program = request.analysis.program;
+  const Compilation& program = request.analysis.program;
   const Positions& positions = request.analysis.positions();
   Json result = Json::array();
   const auto add = [&](const Item& item, Span title, std::string_view name, int kind, const std::string& detail) {

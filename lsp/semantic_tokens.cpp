@@ -52,7 +52,7 @@ std::string_view type_of_token(const Analysis& analysis, const Token& token, std
   }
 }
 
-uint32_t modifiers_of(const Program& program, const Symbol& symbol, const Token& token) {
+uint32_t modifiers_of(const Compilation& program, const Symbol& symbol, const Token& token) {
   const bool declares = symbol.span == Span{0, token.begin, token.end};
   const bool is_given = symbol.item == nullptr || program.modules[symbol.span.file].standard;
   return (declares ? 1 : 0) | (is_given ? 2 : 0);
@@ -61,7 +61,7 @@ uint32_t modifiers_of(const Program& program, const Symbol& symbol, const Token&
 }  // namespace
 
 std::vector<uint32_t> semantic_tokens(const Analysis& analysis) {
-  const Program& program = analysis.program;
+  const Compilation& program = analysis.program;
   std::vector<uint32_t> data;
   Position last;
   std::string_view previous;

@@ -239,7 +239,7 @@ class Server {
   void start_hover(const Json& id, const Request& request, Document& document) {
     const std::optional<frontend::Occurrence> name = request.analysis.name_at(request.offset());
     if (!name) return send_result(id, nullptr);
-    const frontend::Program& program = request.analysis.program;
+    const frontend::Compilation& program = request.analysis.program;
     const frontend::SymbolId symbol = name->symbol;
     if (program.symbols[symbol].kind != frontend::Symbol::Kind::Property || frontend::has_errors(program.diagnostics)) {
       return send_result(id, hover(request.analysis, *name, {}, markdown_));

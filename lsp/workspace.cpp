@@ -73,7 +73,7 @@ void Workspace::touch(const std::string& identity) {
 
 void Workspace::reread_imports(Document& document) const {
   if (!document.analysis) return;
-  const frontend::Program& program = document.analysis->program;
+  const frontend::Compilation& program = document.analysis->program;
   bool changed = document.analysis->module().import_failed;
   for (uint32_t file = 1; file < program.files.size() && !changed; ++file) {
     const auto& [path, text] = program.files[file];

@@ -5,7 +5,7 @@ nwp_library(nwp_passes
   hedge/contexts.cpp
   hedge/explore.cpp
   hedge/run.cpp
-  hedge/shapes.cpp
+  hedge/real_states.cpp
   hedge/shortest.cpp
   hedge/to_nested.cpp
   judge.cpp

@@ -43,7 +43,7 @@ class Dumper {
     std::string stats =
         fmt::format("{:<22}{:>9}{:>9}{:>13}{:>10}\n", "after", "states", "symbols", "transitions", "ms");
     if (pass == "monitor") {
-      const Judge judge = timed(pass, [&] { return planner_.judge(property_.formula); });
+      const MachinePlan judge = timed(pass, [&] { return planner_.judge(property_.formula); });
       if (form == DumpForm::Stats) return describe(judge);
       const Budget::Allowance allowance(budget_);
       const std::string formula = add_judge(judge, property_.formula);
@@ -116,7 +116,7 @@ class Dumper {
     return choices.empty() ? "false" : fmt::format("{}", fmt::join(choices, " or "));
   }
 
-  std::string add_judge(const Judge& judge, FormulaId formula) {
+  std::string add_judge(const MachinePlan& judge, FormulaId formula) {
     if (const auto* machine = std::get_if<Machine>(&judge)) {
       return add_ways({{machine->contexts.ignores_stack
                             ? to_nested(machine->automaton, guards_)
@@ -146,7 +146,7 @@ class Dumper {
     return fmt::format("{:<22}{:>9}{:>9}{:>13}{:>10.1f}\n", pass, states, symbols, transitions, milliseconds_);
   }
 
-  std::string describe(const Judge& judge) const {
+  std::string describe(const MachinePlan& judge) const {
     std::string text;
     if (const auto* machine = std::get_if<Machine>(&judge)) {
       text = fmt::format("engine: deterministic\nhedge states: {}\ntree states: {}\nletters: {}\ncontexts: {}\n",

@@ -18,7 +18,7 @@ Judgement judge(const Specification& specification, FormulaId formula, const Tra
                                                  : Judgement::Verdict::Violated,
                    .event = trace.size(),
                    .at_end = true};
-  const Judge machine = planner.judge(assumed ? std::optional(formula) : std::nullopt);
+  const MachinePlan machine = planner.judge(assumed ? std::optional(formula) : std::nullopt);
   result.timed = std::holds_alternative<Machine>(machine);
   if (!result.timed) return result;
   const std::vector<Outcome> prospects = prospects_of(std::get<Machine>(machine), trace, translator.guards());

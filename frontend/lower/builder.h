@@ -5,7 +5,7 @@
 #include <span>
 #include <tuple>
 
-#include "frontend/program.h"
+#include "frontend/compilation.h"
 
 namespace nwp::frontend {
 

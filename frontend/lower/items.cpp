@@ -30,7 +30,7 @@ bool is_neighbour(const ir::Slot& slot) { return slot.source != ir::Source::Own 
 
 }  // namespace
 
-Lowerer::Lowerer(Program& program)
+Lowerer::Lowerer(Compilation& program)
     : program_(program),
       specification_(program.lowered.specification),
       build_(program.lowered),

@@ -4,20 +4,20 @@
 #include <optional>
 #include <vector>
 
+#include "frontend/compilation.h"
 #include "frontend/dependencies.h"
 #include "frontend/lower/builder.h"
-#include "frontend/program.h"
 
 namespace nwp::frontend {
 
 // Checks and lowers in one walk, since much of what can be wrong (a divisor, a regular expression, a count) shows only
-// once names are expanded. Needs resolved names; gives `Program::lowered` and the sort of each `let`.
+// once names are expanded. Needs resolved names; gives `Compilation::lowered` and the sort of each `let`.
 //
 // Definitions are lowered after those that they use, so only calls with arguments nest. Whatever fails is reported
 // once and becomes a failed Meaning, which raises no further errors.
 class Lowerer {
  public:
-  explicit Lowerer(Program& program);
+  explicit Lowerer(Compilation& program);
 
   void lower_program();
 
@@ -102,7 +102,7 @@ class Lowerer {
   };
   using CallKey = std::pair<std::pair<SymbolId, bool>, std::vector<decltype(Meaning().identity())>>;
 
-  Program& program_;
+  Compilation& program_;
   ir::Specification& specification_;
   Builder build_;
   std::vector<std::optional<Meaning>> meanings_;  // of each symbol that has been lowered

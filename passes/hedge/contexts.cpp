@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "ir/congruence.h"
-#include "passes/hedge/shapes.h"
+#include "passes/hedge/real_states.h"
 
 namespace nwp::passes {
 
@@ -44,8 +44,8 @@ class ContextSearch {
         goal_(goal),
         guards_(guards),
         budget_(guards.budget()),
-        real_(shapes_of(automaton, {}, guards)),
-        relevant_(goal == Goal::Query ? shapes_of(automaton, closed_if_asked, guards) : real_),
+        real_(real_states_of(automaton, {}, guards)),
+        relevant_(goal == Goal::Query ? real_states_of(automaton, closed_if_asked, guards) : real_),
         contexts_(budget_),
         afterwards_(budget_),
         leavings_(budget_) {
@@ -191,8 +191,8 @@ class ContextSearch {
   Goal goal_;
   Guards& guards_;
   Budget& budget_;
-  Shapes real_;      // what the input can do
-  Shapes relevant_;  // also with a node that is being asked about
+  RealStates real_;      // what the input can do
+  RealStates relevant_;  // also with a node that is being asked about
   std::vector<CallClass> calls_;
   Contexts result_;
   std::vector<Outcome> endings_;
@@ -230,7 +230,7 @@ std::pair<Contexts, std::vector<Outcome>> trimming_contexts(const HedgeAutomaton
 
 Contexts any_context(const Machine& machine, Guards& guards) {
   const HedgeAutomaton& automaton = machine.automaton;
-  const Shapes real = shapes_of(automaton, {}, guards);
+  const RealStates real = real_states_of(automaton, {}, guards);
   const uint32_t hedges = automaton.hedges();
   Sources sources(hedges + automaton.trees);
   for (uint32_t hedge = 0; hedge < hedges; ++hedge) {

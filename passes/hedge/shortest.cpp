@@ -3,7 +3,7 @@
 #include <array>
 #include <queue>
 
-#include "passes/hedge/shapes.h"
+#include "passes/hedge/real_states.h"
 
 namespace nwp::passes {
 

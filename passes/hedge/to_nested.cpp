@@ -1,7 +1,7 @@
 #include "passes/hedge/to_nested.h"
 
 #include "passes/hedge/contexts.h"
-#include "passes/hedge/shapes.h"
+#include "passes/hedge/real_states.h"
 
 namespace nwp::passes {
 

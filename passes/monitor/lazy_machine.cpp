@@ -16,7 +16,7 @@ using StackMoves = std::vector<LazyMachine::StackMove>;
 // For each letter, the transitions with one move that read it.
 std::vector<StackMoves> by_letter(const NestedAutomaton& automaton, Move move, const Alphabet& alphabet,
                                   Budget& budget) {
-  std::vector<std::map<uint32_t, LazyMachine::Relation>> grouped(alphabet.size());
+  std::vector<std::map<uint32_t, LazyMachine::Edges>> grouped(alphabet.size());
   uint64_t edges = 0;
   for (const Transition& transition : automaton.transitions) {
     if (transition.move != move) continue;
@@ -34,11 +34,11 @@ std::vector<StackMoves> by_letter(const NestedAutomaton& automaton, Move move, c
 }
 
 void add_plain_letters(const NestedAutomaton& automaton, Move move, std::vector<Guard>& letters,
-                       std::vector<LazyMachine::Relation>& relations, Guards& guards) {
+                       std::vector<LazyMachine::Edges>& relations, Guards& guards) {
   const Alphabet alphabet(automaton, {move}, guards);
   letters = alphabet.guards();
   for (StackMoves& moves : by_letter(automaton, move, alphabet, guards.budget())) {
-    relations.push_back(moves.empty() ? LazyMachine::Relation() : std::move(moves[0].relation));
+    relations.push_back(moves.empty() ? LazyMachine::Edges() : std::move(moves[0].relation));
   }
 }
 
@@ -75,8 +75,8 @@ bool ignores_returns(const NestedAutomaton& automaton) {
 }
 
 // All that single trees let a run do. Following it backwards from the final states is `reduce`, done as needed.
-LazyMachine::Relation any_tree(const NestedAutomaton& automaton, uint32_t first_state, Guards& guards) {
-  LazyMachine::Relation relation;
+LazyMachine::Edges any_tree(const NestedAutomaton& automaton, uint32_t first_state, Guards& guards) {
+  LazyMachine::Edges relation;
   if (ignores_returns(automaton)) {
     for (const Transition& move : automaton.transitions) {
       if (move.move == Move::Event || move.move == Move::Call)
@@ -99,7 +99,7 @@ LazyMachine::Relation any_tree(const NestedAutomaton& automaton, uint32_t first_
 
 // Whether one event stops every unwanted run and changes nothing for the wanted ones. No tree can do better.
 bool has_fatal_event(const LazyMachine& machine, const LazyMachine::Way& way) {
-  return std::ranges::any_of(machine.events, [&](const LazyMachine::Relation& event) {
+  return std::ranges::any_of(machine.events, [&](const LazyMachine::Edges& event) {
     std::set<uint32_t> unchanged;
     for (const auto [from, to] : event) {
       if (from >= way.first_unwanted && from < way.end) return false;

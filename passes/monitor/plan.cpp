@@ -32,7 +32,7 @@ std::vector<FormulaId> pieces_of(const Formulas& formulas, FormulaId id) {
   return clauses.size() > 1 ? clauses : std::vector<FormulaId>();
 }
 
-bool passed_a_budget(const Judge& judge) {
+bool passed_a_budget(const MachinePlan& judge) {
   const auto* machine = std::get_if<Machine>(&judge);
   return machine != nullptr && machine->contexts.ignores_stack;
 }
@@ -55,7 +55,7 @@ Diagnostic too_large(const TooLarge& error, Span otherwise, const std::string& s
       .detail = "Use smaller counts or simpler patterns here, split the property, or raise the budget with --budget."};
 }
 
-std::optional<std::string> lateness(const Judge& judge) {
+std::optional<std::string> lateness(const MachinePlan& judge) {
   if (std::holds_alternative<Combination>(judge)) {
     return "a verdict may come late: its parts are monitored one by one, since their product passes the budget, which "
            "--budget raises";
@@ -118,7 +118,7 @@ LazyMachine Planner::nondeterministic(std::optional<FormulaId> formula) {
   return lazy_machine(holds, fails, translator_.projection(), translator_.guards());
 }
 
-Judge Planner::whole(std::optional<FormulaId> formula, double share) {
+MachinePlan Planner::whole(std::optional<FormulaId> formula, double share) {
   const Specification& specification = translator_.specification();
   Budget& budget = translator_.budget();
   const Budget::Allowance allowance(budget, share);
@@ -155,13 +155,13 @@ Combination Planner::in_pieces(FormulaId formula) {
   return result;
 }
 
-Judge Planner::judge(std::optional<FormulaId> formula) {
+MachinePlan Planner::judge(std::optional<FormulaId> formula) {
   if (!formula || pieces_of(translator_.specification().formulas, *formula).empty()) return whole(formula, 1);
-  std::optional<Judge> together = attempt(translator_.budget(), 1, [&] { return whole(formula, kWholeShare); });
+  std::optional<MachinePlan> together = attempt(translator_.budget(), 1, [&] { return whole(formula, kWholeShare); });
   if (together && !passed_a_budget(*together)) return std::move(*together);
   if (!together) return in_pieces(*formula);
   std::optional<Combination> apart = attempt(translator_.budget(), 1, [&] { return in_pieces(*formula); });
-  return apart ? Judge(std::move(*apart)) : std::move(*together);
+  return apart ? MachinePlan(std::move(*apart)) : std::move(*together);
 }
 
 std::optional<Machine> Planner::query(double share, const std::function<std::vector<Guard>()>& cases) {
@@ -170,7 +170,7 @@ std::optional<Machine> Planner::query(double share, const std::function<std::vec
   return with_contexts(std::move(*machine), share / 4);
 }
 
-PropertyPlan Planner::describe(const Property& property, Judge judge) const {
+PropertyPlan Planner::describe(const Property& property, MachinePlan judge) const {
   const Specification& specification = translator_.specification();
   const Survey uses = survey(specification, property.formula);
   std::vector<FormulaId> parts = offences(specification.formulas, property.formula);
@@ -238,10 +238,10 @@ Plan Planner::plan(bool explains, std::vector<Diagnostic>& diagnostics) {
   Plan plan{.input = specification.input};
   std::set<FieldId> fields;
   const auto judged = [&](std::optional<FormulaId> formula, Span span,
-                          const std::string& subject) -> std::optional<Judge> {
+                          const std::string& subject) -> std::optional<MachinePlan> {
     translator_.budget().begin("compiling " + subject);
     try {
-      Judge result = judge(formula);
+      MachinePlan result = judge(formula);
       if (const std::optional<std::string> reason = lateness(result)) {
         diagnostics.push_back({Diagnostic::Severity::Warning, span, fmt::format("for {}, {}", subject, *reason)});
       }
@@ -259,7 +259,7 @@ Plan Planner::plan(bool explains, std::vector<Diagnostic>& diagnostics) {
     if (!plan.assumptions) return plan;
   }
   for (const Property& property : specification.properties) {
-    std::optional<Judge> result = judged(property.formula, property.span, fmt::format("`{}`", property.name));
+    std::optional<MachinePlan> result = judged(property.formula, property.span, fmt::format("`{}`", property.name));
     if (!result) continue;
     PropertyPlan& own = plan.properties.emplace_back(describe(property, std::move(*result)));
     fields.insert(own.fields.begin(), own.fields.end());

@@ -18,7 +18,7 @@ class Planner {
 
   // Judges a closed formula on the traces that meet the assumptions, or with no formula, the assumptions themselves.
   // Throws ir::TooLarge.
-  ir::Judge judge(std::optional<ir::FormulaId> formula);
+  ir::MachinePlan judge(std::optional<ir::FormulaId> formula);
 
   Goals& goals() { return goals_; }
 
@@ -26,12 +26,12 @@ class Planner {
   // The automaton inside a deterministic judge.
   ir::HedgeAutomaton automaton(std::optional<ir::FormulaId> formula);
   ir::HedgeAutomaton under_assumptions(ir::HedgeAutomaton automaton);
-  ir::Judge whole(std::optional<ir::FormulaId> formula, double share);
+  ir::MachinePlan whole(std::optional<ir::FormulaId> formula, double share);
   ir::Combination in_pieces(ir::FormulaId formula);
   ir::Machine with_contexts(ir::Machine machine, double share);
   ir::LazyMachine nondeterministic(std::optional<ir::FormulaId> formula);
   std::optional<ir::Machine> query(double share, const std::function<std::vector<ir::Guard>()>& cases);
-  ir::PropertyPlan describe(const ir::Property& property, ir::Judge judge) const;
+  ir::PropertyPlan describe(const ir::Property& property, ir::MachinePlan judge) const;
   void add_offenders(const ir::Property& property, ir::PropertyPlan& plan);
   void add_queries(const ir::Property& property, ir::PropertyPlan& plan, std::vector<ir::Diagnostic>& diagnostics);
 
@@ -44,6 +44,6 @@ class Planner {
 ir::Diagnostic too_large(const ir::TooLarge& error, ir::Span otherwise, const std::string& subject);
 
 // Why the judge's verdicts may come late, or nothing.
-std::optional<std::string> lateness(const ir::Judge& judge);
+std::optional<std::string> lateness(const ir::MachinePlan& judge);
 
 }  // namespace nwp::passes

@@ -29,7 +29,7 @@ class Matrices {
     return Bits(size_t{size_} * width_);
   }
 
-  Bits of(const LazyMachine::Relation& relation) const {
+  Bits of(const LazyMachine::Edges& relation) const {
     Bits result = zero();
     for (const auto [from, to] : relation) {
       if (covers(from))
@@ -38,7 +38,7 @@ class Matrices {
     return result;
   }
 
-  void add_edges(const Bits& matrix, LazyMachine::Relation& relation) const {
+  void add_edges(const Bits& matrix, LazyMachine::Edges& relation) const {
     for (uint32_t row = 0; row < size_; ++row) {
       for_each_in_row(matrix, row, [&](uint32_t column) { relation.push_back({first_ + row, first_ + column}); });
     }
@@ -89,15 +89,15 @@ class Saturation {
         calls_(by_symbol(machine.calls)),
         returns_(by_symbol(machine.returns)) {}
 
-  std::vector<LazyMachine::Relation> run() {
+  std::vector<LazyMachine::Edges> run() {
     // A hedge matters only from the states that a call enters.
-    LazyMachine::Relation entries;
+    LazyMachine::Edges entries;
     for (const auto& moves : machine_.calls) {
       for (const LazyMachine::StackMove& move : moves) {
         for (const LazyMachine::Edge edge : move.relation) entries.push_back({edge.to, edge.to});
       }
     }
-    for (const LazyMachine::Relation& event : machine_.events) add(kTree, of(event));
+    for (const LazyMachine::Edges& event : machine_.events) add(kTree, of(event));
     add(kHedge, of(entries));
     while (!waiting_.empty()) {
       const auto [weight, sort, index] = waiting_.top();
@@ -105,7 +105,7 @@ class Saturation {
       if (found_[sort].is_live(index)) combine(sort, index);
     }
 
-    std::vector<LazyMachine::Relation> relations;
+    std::vector<LazyMachine::Edges> relations;
     for (const Prospect& tree : found_[kTree].take_sorted()) {
       wanted_.add_edges(tree.wanted, relations.emplace_back());
       unwanted_.add_edges(tree.unwanted, relations.back());
@@ -118,7 +118,7 @@ class Saturation {
   static constexpr int kTree = 1;
   using BySymbol = std::map<uint32_t, Prospect>;
 
-  Prospect of(const LazyMachine::Relation& relation) const { return {wanted_.of(relation), unwanted_.of(relation)}; }
+  Prospect of(const LazyMachine::Edges& relation) const { return {wanted_.of(relation), unwanted_.of(relation)}; }
   Prospect product(const Prospect& left, const Prospect& right) const {
     return {wanted_.product(left.wanted, right.wanted), unwanted_.product(left.unwanted, right.unwanted)};
   }
@@ -190,8 +190,8 @@ class Saturation {
 
 }  // namespace
 
-std::vector<LazyMachine::Relation> minimal_tree_relations(const LazyMachine& machine, const LazyMachine::Way& way,
-                                                          Budget& budget) {
+std::vector<LazyMachine::Edges> minimal_tree_relations(const LazyMachine& machine, const LazyMachine::Way& way,
+                                                       Budget& budget) {
   return Saturation(machine, way, budget).run();
 }
 

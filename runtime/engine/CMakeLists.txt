@@ -2,7 +2,7 @@
 add_library(nwp_engine_core OBJECT core.cpp)
 nwp_own_target(nwp_engine_core)
 target_compile_options(nwp_engine_core PRIVATE -fno-exceptions -fvisibility=hidden)
-add_library(nwp_engine_lazy OBJECT lazy/engine.cpp lazy/outlook.cpp lazy/step_cache.cpp lazy/summary.cpp)
+add_library(nwp_engine_lazy OBJECT lazy/engine.cpp lazy/outlook.cpp lazy/step_cache.cpp lazy/run_pairs.cpp)
 nwp_own_target(nwp_engine_lazy)
 target_compile_options(nwp_engine_lazy PRIVATE -fvisibility=hidden)
 

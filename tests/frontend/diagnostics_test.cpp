@@ -23,7 +23,7 @@ struct Fault {
 void expect_faults(const std::vector<Fault>& faults, const std::string& before = "", const std::string& after = "") {
   for (const auto& [source, underlined, message, replacement] : faults) {
     SCOPED_TRACE(source);
-    const frontend::Program program = analyze(fmt::format("{}{}{}", before, source, after));
+    const frontend::Compilation program = analyze(fmt::format("{}{}{}", before, source, after));
     EXPECT_EQ(program.diagnostics.size(), 1) << shown(program);
     if (program.diagnostics.empty()) continue;
     EXPECT_EQ(program.diagnostics[0].severity, ir::Diagnostic::Severity::Error);
@@ -265,7 +265,7 @@ TEST(Diagnostics, ABareStringThatOnlyTouchesAComparisonGetsAWarning) {
 TEST(Diagnostics, ARuleAboutAttributesWarnsIfTheInputHasNone) {
   const std::string rule = "import std.html\nproperty p = no_event_handlers\nproperty q = no_scripts\n";
   for (const char* input : {"", "input html"}) {
-    const frontend::Program program = analyze(rule + input);
+    const frontend::Compilation program = analyze(rule + input);
     ASSERT_EQ(program.diagnostics.size(), 1);
     EXPECT_THAT(shown(program), HasSubstr("main.nwp:2:10: warning: `p` looks for attributes"));
   }
@@ -273,7 +273,7 @@ TEST(Diagnostics, ARuleAboutAttributesWarnsIfTheInputHasNone) {
 }
 
 TEST(Diagnostics, ComeSeveralAtATimeWithoutEchoes) {
-  const frontend::Program program = analyze(
+  const frontend::Compilation program = analyze(
       "let a = some child[\n"
       "let b(n: int = n\n"
       "property p = some node[a and b(1) and c]\n"
@@ -286,7 +286,7 @@ TEST(Diagnostics, ComeSeveralAtATimeWithoutEchoes) {
 
 TEST(Diagnostics, AreOnTheMarkedLineOfEachConformanceCase) {
   for (const auto& path : rule_files({"tests/conformance/errors"})) {
-    const frontend::Program program = frontend::analyze_file(path);
+    const frontend::Compilation program = frontend::analyze_file(path);
     const std::string& text = program.files[0].text;
     const uint32_t line = frontend::Lines(text).line_of(text.find("# error")) + 1;
     EXPECT_THAT(shown(program), ::testing::StartsWith(fmt::format("{}:{}:", path.string(), line)));

@@ -45,7 +45,7 @@ TEST(Limits, WhatIsWithinThemIsTaken) {
            chain("let a0 = true", "let a{1} = not a{0}", 890) + "property p = a890",
            chain("let a0 = some child[a5000]", "let a{1} = some child[a{0}]", 5'000) + "property p = some node[a0]",
        }) {
-    const frontend::Program program = analyze(source);
+    const frontend::Compilation program = analyze(source);
     ASSERT_EQ(shown(program), "");
     EXPECT_EQ(frontend::load(program).specification.properties.size(), 1);
     EXPECT_GE(frontend::format(source, program.modules[0].tree).size(), source.size());
@@ -74,7 +74,7 @@ TEST(Limits, FilesAndFindingsAreBounded) {
     files[fmt::format("{}.nwp", index)] = fmt::format("import \"{}.nwp\"", index + 1);
   EXPECT_THAT(shown(analyze("import \"0.nwp\"", files)), HasSubstr("more than 1000 files"));
   for (const char* line : {"let = \n", "assert unknown\n"}) {
-    const frontend::Program program = analyze(repeat(line, 5'000));
+    const frontend::Compilation program = analyze(repeat(line, 5'000));
     ASSERT_EQ(program.diagnostics.size(), 101);
     EXPECT_EQ(program.diagnostics.back().message, "only the first 100 findings are shown");
   }
@@ -90,7 +90,7 @@ TEST(Limits, DamagedFilesGetAnErrorOrASpecification) {
     const frontend::Token copied = tokens[random.below(tokens.size())];
     source.replace(removed.begin, removed.end - removed.begin,
                    source.substr(copied.begin, random.chance(20) ? 0 : copied.end - copied.begin));
-    const frontend::Program program = analyze(source);
+    const frontend::Compilation program = analyze(source);
     const frontend::Loaded loaded = frontend::load(program);
     ASSERT_EQ(loaded.ok(), shown(program).empty()) << source;
     ASSERT_TRUE(!loaded.ok() || loaded.specification.properties.size() >= 2) << source;

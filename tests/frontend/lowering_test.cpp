@@ -13,7 +13,7 @@ using ::testing::HasSubstr;
 using Files = std::map<std::string, std::string>;
 
 ir::Specification lowered(const std::string& source, const Files& others = {}) {
-  const frontend::Program program = analyze(source, others);
+  const frontend::Compilation program = analyze(source, others);
   EXPECT_EQ(shown(program), "") << source;
   return frontend::load(program).specification;
 }

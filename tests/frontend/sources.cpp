@@ -6,7 +6,7 @@ namespace nwp::testing {
 
 namespace fs = std::filesystem;
 
-frontend::Program analyze(const std::string& source, const std::map<std::string, std::string>& others) {
+frontend::Compilation analyze(const std::string& source, const std::map<std::string, std::string>& others) {
   return frontend::analyze(source, "main.nwp", [&](const std::string& path) -> frontend::FileContent {
     const auto found = others.find(fs::path(path).lexically_normal());
     if (found == others.end()) return {.error = "no such file"};
@@ -14,7 +14,7 @@ frontend::Program analyze(const std::string& source, const std::map<std::string,
   });
 }
 
-std::string shown(const frontend::Program& program) {
+std::string shown(const frontend::Compilation& program) {
   std::string text;
   for (const ir::Diagnostic& each : program.diagnostics) text += frontend::render(each, program.files, false);
   return text;

@@ -5,15 +5,15 @@
 #include <string>
 #include <vector>
 
-#include "frontend/program.h"
+#include "frontend/compilation.h"
 
 namespace nwp::testing {
 
 // Analyzes `source` as main.nwp. It can import `others`, and nothing on the disk.
-frontend::Program analyze(const std::string& source, const std::map<std::string, std::string>& others = {});
+frontend::Compilation analyze(const std::string& source, const std::map<std::string, std::string>& others = {});
 
 // The diagnostics as a terminal shows them.
-std::string shown(const frontend::Program& program);
+std::string shown(const frontend::Compilation& program);
 
 // The .nwp files under some directories of the project, sorted.
 std::vector<std::filesystem::path> rule_files(std::initializer_list<const char*> directories);

@@ -22,7 +22,7 @@ std::string introduction(std::string_view module) {
   return text;
 }
 
-std::string table_row(const frontend::Program& program, const frontend::Item& item) {
+std::string table_row(const frontend::Compilation& program, const frontend::Item& item) {
   EXPECT_NE(item.description, "") << item.name.text << " needs a comment";
   const frontend::Symbol& symbol = program.symbols[item.name.symbol];
   if (item.kind == frontend::Item::Kind::Field) {
@@ -47,7 +47,7 @@ std::string reference_page() {
       "}\n```\n\n"
       "This page is made from the comments in `stdlib/`: `NWP_UPDATE_DOCS=1 build/tests/frontend_test` rewrites it.\n";
   for (const auto& [name, text] : frontend::standard_modules()) {
-    const frontend::Program program = analyze(std::string(text));
+    const frontend::Compilation program = analyze(std::string(text));
     EXPECT_EQ(shown(program), "");
     page += fmt::format("\n## `std.{}`\n\n{}\n| name | is | meaning |\n|---|---|---|\n", name, introduction(text));
     for (const frontend::Item& item : program.modules[0].tree.items) {
@@ -109,7 +109,7 @@ TEST(StandardLibrary, TraceOrderIsTheOrderOfStarts) {
 // `nwp test` checks these against the automata; this is a second opinion on the verdicts that they state.
 TEST(StandardLibrary, ItsTestsAndTheExamplesAgreeWithTheEvaluator) {
   for (const auto& path : rule_files({"stdlib", "examples"})) {
-    const frontend::Program program = frontend::analyze_file(path);
+    const frontend::Compilation program = frontend::analyze_file(path);
     ASSERT_EQ(shown(program), "");
     for (const frontend::RuleTest& test : program.lowered.tests) {
       Evaluator evaluator(program.lowered.specification, test.trace);

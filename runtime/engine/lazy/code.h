@@ -11,11 +11,11 @@ struct EdgeChunk {
   uint32_t word;
   uint64_t mask;
 };
-using Relation = Array<EdgeChunk>;  // sorted by `from`
+using EdgeChunks = Array<EdgeChunk>;  // sorted by `from`
 
 struct StackMove {
   uint64_t symbol;
-  Relation relation;
+  EdgeChunks relation;
 };
 
 struct Way {
@@ -23,15 +23,15 @@ struct Way {
   uint64_t first_wanted;
   uint64_t first_unwanted;
   uint64_t end;
-  Array<Relation> trees;
+  Array<EdgeChunks> trees;
 };
 
 struct LazyCode {
   Array<uint64_t> initial;  // as bits
   Array<uint64_t> final;
   Array<Way> ways;  // those to kCanHold come first
-  Array<Relation> events;
-  Array<Relation> strays;
+  Array<EdgeChunks> events;
+  Array<EdgeChunks> strays;
   Array<Array<StackMove>> calls;
   Array<Array<StackMove>> returns;
   Array<Array<uint64_t>> returns_of_call;

@@ -6,10 +6,10 @@ namespace nwp::runtime {
 namespace {
 
 // Each step is a union of relations.
-using Steps = std::vector<std::span<const Relation>>;
+using Steps = std::vector<std::span<const EdgeChunks>>;
 
-void add_steps(const Array<Relation>& relations, Steps& steps) {
-  for (const Relation& relation : relations) steps.emplace_back(&relation, 1);
+void add_steps(const Array<EdgeChunks>& relations, Steps& steps) {
+  for (const EdgeChunks& relation : relations) steps.emplace_back(&relation, 1);
 }
 
 Antichain antichain_of(const std::vector<Prospect>& prospects, size_t rows) {
@@ -28,7 +28,7 @@ Antichain antichain_of(const std::vector<Prospect>& prospects, size_t rows) {
 }  // namespace
 
 Outlooks::Outlooks(const LazyCode& code) : code_(code), summaries_(code) {
-  std::vector<std::vector<Relation>> calls;
+  std::vector<std::vector<EdgeChunks>> calls;
   for (const Array<StackMove>& letter : code.calls) {
     calls.emplace_back();
     for (const StackMove& push : letter) calls.back().push_back(push.relation);
@@ -73,22 +73,22 @@ uint32_t Outlooks::possible(const Outlook& outlook, const LazyCode& code, Row ro
   return outcomes;
 }
 
-Bits Outlooks::before(const Bits& rows, std::span<const Relation> relations) const {
+Bits Outlooks::before(const Bits& rows, std::span<const EdgeChunks> relations) const {
   Bits result(rows.size());
   for (size_t at = 0; at < rows.size(); at += summaries_.width()) {
     const Row row = Row(rows).subspan(at, summaries_.width());
     if (!intersect(row, row)) continue;
-    for (const Relation& relation : relations) add_preimage(row, relation, result.data() + at);
+    for (const EdgeChunks& relation : relations) add_preimage(row, relation, result.data() + at);
   }
   return result;
 }
 
 // States are numbered as they were reached, so going through the edges backwards takes few rounds.
-void Outlooks::saturate(Bits& rows, std::span<const Relation> relations) const {
+void Outlooks::saturate(Bits& rows, std::span<const EdgeChunks> relations) const {
   for (size_t at = 0; at < rows.size(); at += summaries_.width()) {
     uint64_t* row = rows.data() + at;
     for (bool grew = true; std::exchange(grew, false);) {
-      for (const Relation& relation : relations) {
+      for (const EdgeChunks& relation : relations) {
         for (const EdgeChunk& chunk : std::views::reverse(std::span(relation.data, relation.size))) {
           const uint64_t bit = uint64_t{1} << chunk.from % 64;
           if ((row[chunk.word] & chunk.mask) == 0 || (row[chunk.from / 64] & bit) != 0) continue;
@@ -115,12 +115,12 @@ std::vector<Prospect> Outlooks::close(Antichain found, size_t first_new, const S
   return found.take_sorted();
 }
 
-Outlook Outlooks::inside(const Outlook& outer, const Summary& left, uint32_t call, const Summary& inner) const {
+Outlook Outlooks::inside(const Outlook& outer, const RunPairs& left, uint32_t call, const RunPairs& inner) const {
   const size_t width = summaries_.width();
   Bits leaving(width);
   const auto before_return = [&](const Bits& after, uint64_t exit) {
     Bits result(inner.rows.size());
-    for_each_symbol(code_.calls[call], code_.returns[exit], [&](const Relation& push, const Relation& pop) {
+    for_each_symbol(code_.calls[call], code_.returns[exit], [&](const EdgeChunks& push, const EdgeChunks& pop) {
       for (size_t at = 0; at < left.entries.size(); ++at) {
         const Row target = summaries_.row(after, at);
         if (!intersect(target, target)) continue;

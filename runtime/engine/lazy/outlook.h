@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "runtime/engine/lazy/summary.h"
+#include "runtime/engine/lazy/run_pairs.h"
 
 namespace nwp::runtime {
 
@@ -29,15 +29,15 @@ class Outlooks {
 
   const Outlook& top_level() const { return top_level_; }
   // The outlook inside a call, from that just before it. `inner` is a summary inside the call.
-  Outlook inside(const Outlook& outer, const Summary& left, uint32_t call, const Summary& inner) const;
+  Outlook inside(const Outlook& outer, const RunPairs& left, uint32_t call, const RunPairs& inner) const;
 
  private:
   uint32_t possible(const Outlook& outlook, Row rows) const { return possible(outlook, code_, rows); }
   Prospect final_states(const Way& way) const;
-  Bits before(const Bits& rows, std::span<const Relation> relations) const;
-  void saturate(Bits& rows, std::span<const Relation> relations) const;
+  Bits before(const Bits& rows, std::span<const EdgeChunks> relations) const;
+  void saturate(Bits& rows, std::span<const EdgeChunks> relations) const;
   // Closes `found` under going back over each step. Prospects before `first_new` need no visit.
-  std::vector<Prospect> close(Antichain found, size_t first_new, const std::vector<std::span<const Relation>>& steps,
+  std::vector<Prospect> close(Antichain found, size_t first_new, const std::vector<std::span<const EdgeChunks>>& steps,
                               size_t words) const;
 
   const LazyCode& code_;

@@ -16,7 +16,7 @@ StepCache::StepCache(const LazyCode& code, uint64_t bytes)
   top_level_ = intern({.outlook = outlooks_.top_level()});
 }
 
-StepCache::Ref StepCache::state(Summary summary) { return intern({.summary = std::move(summary)}); }
+StepCache::Ref StepCache::state(RunPairs summary) { return intern({.summary = std::move(summary)}); }
 
 StepCache::Ref StepCache::intern(Node node) {
   uint64_t hash = 0;

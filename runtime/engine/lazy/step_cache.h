@@ -13,7 +13,7 @@ class StepCache {
  public:
   struct Node {
     uint64_t serial = 0;
-    Summary summary;        // of a state
+    RunPairs summary;       // of a state
     uint32_t possible = 0;  // of a state: Outlooks::without_returns
     Outlook outlook;        // of a context
   };
@@ -50,7 +50,7 @@ class StepCache {
 
   template <class Work>
   const Entry& remembered(Question question, const Node& first, uint64_t second, uint64_t letters, const Work& work);
-  Ref state(Summary summary);
+  Ref state(RunPairs summary);
   Ref intern(Node node);
 
   const LazyCode& code_;

@@ -13,10 +13,10 @@ using Row = std::span<const uint64_t>;
 
 // Where the runs of an automaton stand, inside one open call: for each state that the call entered, a row with a bit
 // for each state that is reached from there. The top level has a single row.
-struct Summary {
+struct RunPairs {
   std::vector<uint32_t> entries;  // ascending
   Bits rows;
-  friend bool operator==(const Summary&, const Summary&) = default;
+  friend bool operator==(const RunPairs&, const RunPairs&) = default;
 };
 
 // The subset construction with summaries (D'Antoni and Alur, theorem 1), one step at a time.
@@ -27,16 +27,16 @@ class Summaries {
   size_t width() const { return width_; }
   Row row(const Bits& rows, size_t index) const { return Row(rows).subspan(index * width_, width_); }
 
-  Summary initial() const;
-  Summary after(const Summary& summary, const Relation& relation) const;
-  Summary entered(const Summary& left, uint32_t call) const;
-  Summary returned(const Summary& left, uint32_t call, const Summary& inner, uint32_t exit) const;
+  RunPairs initial() const;
+  RunPairs after(const RunPairs& summary, const EdgeChunks& relation) const;
+  RunPairs entered(const RunPairs& left, uint32_t call) const;
+  RunPairs returned(const RunPairs& left, uint32_t call, const RunPairs& inner, uint32_t exit) const;
   // The states in any row.
-  Bits states(const Summary& summary) const;
+  Bits states(const RunPairs& summary) const;
 
   // Calls `visit` with the row of `inner` for each state that `push` leads to from `from`.
   template <class Visit>
-  void for_each_entry(Row from, const Relation& push, const Summary& inner, const Visit& visit) const;
+  void for_each_entry(Row from, const EdgeChunks& push, const RunPairs& inner, const Visit& visit) const;
 
  private:
   const LazyCode& code_;
@@ -50,7 +50,7 @@ void for_each_bit(uint64_t word, size_t first, const Visit& visit) {
 
 // Calls `visit` with the chunks that leave the states of a row.
 template <class Visit>
-void for_each_chunk(Row from, const Relation& relation, const Visit& visit) {
+void for_each_chunk(Row from, const EdgeChunks& relation, const Visit& visit) {
   const EdgeChunk* chunk = relation.begin();
   for (size_t word = 0; word < from.size() && chunk != relation.end(); ++word) {
     for_each_bit(from[word], 64 * word, [&](size_t state) {
@@ -60,11 +60,11 @@ void for_each_chunk(Row from, const Relation& relation, const Visit& visit) {
   }
 }
 
-inline void add_image(Row from, const Relation& relation, uint64_t* into) {
+inline void add_image(Row from, const EdgeChunks& relation, uint64_t* into) {
   for_each_chunk(from, relation, [&](const EdgeChunk& chunk) { into[chunk.word] |= chunk.mask; });
 }
 
-inline void add_preimage(Row to, const Relation& relation, uint64_t* into) {
+inline void add_preimage(Row to, const EdgeChunks& relation, uint64_t* into) {
   for (const EdgeChunk& chunk : relation) {
     into[chunk.from / 64] |= uint64_t{(to[chunk.word] & chunk.mask) != 0} << chunk.from % 64;
   }
@@ -88,7 +88,7 @@ void for_each_symbol(const Array<StackMove>& pushes, const Array<StackMove>& pop
 }
 
 template <class Visit>
-void Summaries::for_each_entry(Row from, const Relation& push, const Summary& inner, const Visit& visit) const {
+void Summaries::for_each_entry(Row from, const EdgeChunks& push, const RunPairs& inner, const Visit& visit) const {
   for_each_chunk(from, push, [&](const EdgeChunk& chunk) {
     for_each_bit(chunk.mask, size_t{64} * chunk.word,
                  [&](size_t entry) { visit(std::ranges::lower_bound(inner.entries, entry) - inner.entries.begin()); });

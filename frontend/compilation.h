@@ -88,7 +88,7 @@ struct Lowered {
 };
 
 // A file and its imports, with all that the front end found out about them. It is as complete as the errors allow.
-struct Program {
+struct Compilation {
   std::vector<ir::SourceFile> files;
   std::deque<Module> modules;  // one for each file
   std::vector<Symbol> symbols;
@@ -97,9 +97,9 @@ struct Program {
   Diagnostics diagnostics;
 
   // Symbols point into the modules.
-  Program() = default;
-  Program(Program&&) noexcept = default;
-  Program& operator=(Program&&) = default;
+  Compilation() = default;
+  Compilation(Compilation&&) noexcept = default;
+  Compilation& operator=(Compilation&&) = default;
 
   std::string_view text(Span span) const {
     return std::string_view(files[span.file].text).substr(span.begin, span.end - span.begin);
@@ -110,6 +110,6 @@ struct Program {
 using FileReader = std::function<FileContent(const std::string& path)>;
 
 // The whole front end: reads imports, parses, resolves names, checks and lowers.
-Program analyze(std::string_view bytes, std::string path, const FileReader& reader = read_file);
+Compilation analyze(std::string_view bytes, std::string path, const FileReader& reader = read_file);
 
 }  // namespace nwp::frontend

@@ -1,4 +1,4 @@
-#include "frontend/program.h"
+#include "frontend/compilation.h"
 
 #include <fmt/core.h>
 
@@ -36,8 +36,8 @@ std::string_view name_of(Sort sort) {
   return kNames[static_cast<size_t>(sort)];
 }
 
-Program analyze(std::string_view bytes, std::string path, const FileReader& reader) {
-  Program program;
+Compilation analyze(std::string_view bytes, std::string path, const FileReader& reader) {
+  Compilation program;
   parse_with_imports(program, bytes, std::move(path), reader);
   resolve_names(program);
   Lowerer(program).lower_program();

@@ -6,7 +6,7 @@
 namespace nwp::passes {
 
 // The states of a hedge automaton that real traces reach, by where in a trace they can stand. Each list is sorted.
-struct Shapes {
+struct RealStates {
   ir::Words closed_trees;   // plain events, and calls that have returned
   ir::Words stray_trees;    // returns with no call
   ir::Words open_trees;     // pending calls
@@ -19,6 +19,6 @@ struct Shapes {
 ir::Words letters_of(const ir::HedgeAutomaton& automaton, ir::NodeKind kind, ir::Guards& guards);
 
 // `also_closed`, if it is not empty, is a second table like HedgeAutomaton::closed that a node may use.
-Shapes shapes_of(const ir::HedgeAutomaton& automaton, const ir::Words& also_closed, ir::Guards& guards);
+RealStates real_states_of(const ir::HedgeAutomaton& automaton, const ir::Words& also_closed, ir::Guards& guards);
 
 }  // namespace nwp::passes

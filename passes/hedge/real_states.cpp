@@ -1,4 +1,4 @@
-#include "passes/hedge/shapes.h"
+#include "passes/hedge/real_states.h"
 
 namespace nwp::passes {
 
@@ -32,7 +32,7 @@ Words letters_of(const HedgeAutomaton& automaton, NodeKind kind, Guards& guards)
   return letters;
 }
 
-Shapes shapes_of(const HedgeAutomaton& automaton, const Words& also_closed, Guards& guards) {
+RealStates real_states_of(const HedgeAutomaton& automaton, const Words& also_closed, Guards& guards) {
   guards.budget().spend(4 * (automaton.appended.size() + automaton.closed.size()));
   const auto close_into = [&](Growing& trees, uint32_t children, const Words& letters) {
     for (const uint32_t letter : letters) {
