@@ -41,6 +41,10 @@ inline size_t utf8_character_size(const char* at, size_t available) {
   return !continues(3) || (lead == 0xF0 && byte(1) < 0x90) || (lead == 0xF4 && byte(1) > 0x8F) ? 0 : 4;
 }
 
+// How many bytes at the start of `text` are ASCII, and how many are whole and well-formed characters.
+size_t ascii_prefix_size(std::string_view text);
+size_t valid_utf8_size(std::string_view text);
+
 // The code of a well-formed character of `size` bytes.
 inline uint32_t utf8_code(const char* at, size_t size) {
   uint32_t code = static_cast<uint8_t>(at[0]);
