@@ -6,9 +6,12 @@
 #include <set>
 
 #include "frontend/suggest.h"
+#include "runtime/readers/format_table.h"
 
 namespace nwp::frontend {
 namespace {
+
+using runtime::OptionValue;
 
 std::optional<ir::Diagnostic> option_fault(const InputOption& option, const std::string& format) {
   const std::string& name = option.name.text;
@@ -19,27 +22,39 @@ std::optional<ir::Diagnostic> option_fault(const InputOption& option, const std:
         error_at(option.name.span, fmt::format("the format `{}` has no option `{}`", format, name), detail), name,
         known);
   }
-  if (format == "events" && !option.value) {
-    return error_at(option.name.span, fmt::format("the option `{0}` needs a value, as in: {0} = \"...\"", name));
+  const runtime::OptionInfo& info = *runtime::option_named(name);
+  if (info.value != OptionValue::None && !option.value) {
+    return error_at(option.name.span, fmt::format("the option `{0}` needs a value, as in: {0} = \"{1}\"", name,
+                                                  info.value == OptionValue::Choice ? info.choices[0] : "..."));
   }
-  if (format != "events" && option.value)
+  if (info.value == OptionValue::None && option.value)
     return error_at(option.value->span, fmt::format("the option `{}` takes no value", name));
+  if (option.value && !info.allows(option.value->text)) {
+    const std::vector<std::string_view> choices(info.choices, std::ranges::find(info.choices, ""));
+    return error_at(option.value->span, fmt::format("the option `{}` cannot have this value", name),
+                    fmt::format("It can be {}.", list_of_words(choices)));
+  }
   return std::nullopt;
 }
 
 }  // namespace
 
 const std::vector<std::string_view>& input_formats() {
-  static const std::vector<std::string_view> formats{"events", "chrome", "spans", "otlp", "jaeger",
-                                                     "zipkin", "xml",    "html",  "tags", "json"};
+  static const std::vector<std::string_view> formats = [] {
+    std::vector<std::string_view> names;
+    for (const runtime::FormatInfo& format : runtime::kFormats) names.push_back(format.name);
+    return names;
+  }();
   return formats;
 }
 
 std::vector<std::string_view> input_options(std::string_view format) {
-  if (format == "events") return {"kind", "trace", "call", "return", "event", "end"};
-  if (format == "xml" || format == "html" || format == "tags") return {"attributes"};
-  if (format == "json") return {};
-  return {"events"};
+  const std::optional<runtime::Format> known = runtime::format_named(format);
+  std::vector<std::string_view> names;
+  for (const runtime::OptionInfo& option : runtime::kInputOptions) {
+    if (known && option.applies_to(*known)) names.push_back(option.name);
+  }
+  return names;
 }
 
 ir::InputItem lower_input(const Item& item, Diagnostics& diagnostics) {
@@ -56,13 +71,17 @@ ir::InputItem lower_input(const Item& item, Diagnostics& diagnostics) {
   for (const InputOption& option : item.options) {
     const std::string& name = option.name.text;
     const std::string value = option.value ? option.value->text : "";
-    const bool names_kind = option.value && name != "kind" && name != "trace";
+    const runtime::OptionInfo* info = runtime::option_named(name);
+    const bool names_kind = info != nullptr && info->value == OptionValue::KindWord;
     if (auto fault = option_fault(option, input.format)) {
       diagnostics.push_back(std::move(*fault));
     } else if (!names_kind && !given.insert(name).second) {
       diagnostics.push_back(error_at(option.name.span, fmt::format("the option `{}` is given twice", name)));
-    } else if (const auto [meaning, added] = meanings.try_emplace({names_kind, value}, name); !added && option.value) {
-      diagnostics.push_back(error_at(option.value->span, fmt::format("this already stands for `{}`", meaning->second)));
+    } else if (names_kind || (info != nullptr && info->value == OptionValue::Key)) {
+      if (const auto [meaning, added] = meanings.try_emplace({names_kind, value}, name); !added && option.value) {
+        diagnostics.push_back(
+            error_at(option.value->span, fmt::format("this already stands for `{}`", meaning->second)));
+      }
     }
     input.options.push_back({name, value});
   }

@@ -100,6 +100,8 @@ class Unzstd final : public Unpacker {
  public:
   Unzstd(std::unique_ptr<Lookahead> packed, const Limits& limits) : Unpacker(std::move(packed), limits, "zstd") {
     if (stream_ == nullptr) throw std::bad_alloc();
+    // For `zstd --long`. The window takes memory only as it fills.
+    ZSTD_DCtx_setParameter(stream_, ZSTD_d_windowLogMax, ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
   }
   ~Unzstd() override { ZSTD_freeDStream(stream_); }
 

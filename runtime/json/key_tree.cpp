@@ -4,7 +4,9 @@
 
 namespace nwp::runtime {
 
-std::vector<KeyPath> paths_of(std::string_view key) {
+namespace {
+
+std::vector<KeyPath> paths_of_one(std::string_view key) {
   // Each dot may or may not separate two levels. Past this many, only all and none are tried.
   constexpr size_t kMostFreeDots = 6;
   const size_t dots = std::count(key.begin(), key.end(), '.');
@@ -27,6 +29,26 @@ std::vector<KeyPath> paths_of(std::string_view key) {
     paths.push_back(split([&](size_t dot) { return (choice >> dot & 1) != 0; }));
   }
   std::stable_sort(paths.begin(), paths.end(), [](const KeyPath& a, const KeyPath& b) { return a.size() < b.size(); });
+  return paths;
+}
+
+}  // namespace
+
+std::vector<std::string_view> alternatives_in(std::string_view key) {
+  constexpr std::string_view kSeparator = " | ";
+  std::vector<std::string_view> keys;
+  for (size_t end = 0; (end = key.find(kSeparator)) != key.npos; key.remove_prefix(end + kSeparator.size())) {
+    keys.push_back(key.substr(0, end));
+  }
+  if (!keys.empty()) keys.push_back(key);
+  return keys;
+}
+
+std::vector<KeyPath> paths_of(std::string_view key) {
+  std::vector<KeyPath> paths = paths_of_one(key);
+  for (const std::string_view alternative : alternatives_in(key)) {
+    std::ranges::move(paths_of_one(alternative), std::back_inserter(paths));
+  }
   return paths;
 }
 

@@ -16,6 +16,9 @@ using KeyPath = std::vector<std::string>;
 // The paths that a key with dots may mean, best first: the literal key, then ever more deeply nested ones.
 std::vector<KeyPath> paths_of(std::string_view key);
 
+// "a" and "b" for the key "a | b", which reads the first of them that is there. Nothing for any other key.
+std::vector<std::string_view> alternatives_in(std::string_view key);
+
 // The members of a record that are wanted. Each distinct path has a cell, where a parser leaves its value.
 class KeyTree {
  public:

@@ -50,7 +50,34 @@ std::optional<NumberParts> split_number(std::string_view text) {
   return parts;
 }
 
+// Nanoseconds are counted in this many parts, which is more than any clock has.
+constexpr int kFineDigits = 18;
+constexpr int64_t kFineParts = 1'000'000'000'000'000'000;
+
+__int128 fine_parts_of(std::string_view microseconds) {
+  const NumberParts parts = split_number(microseconds).value_or(NumberParts());
+  int64_t left = static_cast<int64_t>(parts.whole.size()) + parts.exponent + 3 + kFineDigits;
+  __int128 value = 0;
+  for (const std::string_view digits : {parts.whole, parts.fraction}) {
+    for (const char digit : digits) {
+      if (left-- > 0) value = 10 * value + (digit - '0');
+    }
+  }
+  for (; left > 0 && value != 0; --left) value *= 10;
+  return parts.negative ? -value : value;
+}
+
 }  // namespace
+
+std::optional<int64_t> sum_as_nanoseconds(std::string_view first, std::string_view second) {
+  const __int128 sum = fine_parts_of(first) + fine_parts_of(second);
+  const __int128 size = sum < 0 ? -sum : sum;
+  __int128 whole = size / kFineParts;
+  const __int128 twice_rest = 2 * (size - whole * kFineParts);
+  if (twice_rest > kFineParts || (twice_rest == kFineParts && whole % 2 == 1)) ++whole;
+  if (whole > kMostSigned) return std::nullopt;
+  return static_cast<int64_t>(sum < 0 ? -whole : whole);
+}
 
 std::optional<int64_t> Decimal::to_signed() const {
   if (magnitude > kMostSigned + (negative ? 1 : 0)) return std::nullopt;

@@ -97,6 +97,17 @@ inline bool microseconds_to_nanoseconds(const Scalar& value, int64_t& out) {
   return out >= 0;
 }
 
+// Whether a number of microseconds may have digits below a nanosecond.
+inline bool is_finer_than_nanoseconds(const Scalar& value) {
+  if (value.type == Scalar::Type::Integer) return false;
+  const std::string_view text = value.text();
+  const std::string_view tail = text.substr(text.size() - std::min<size_t>(text.size(), 4));
+  return std::ranges::find(tail, '.') == tail.end();
+}
+
+// The sum of two numbers of microseconds, rounded once to nanoseconds. Each must fit 64 bits as nanoseconds.
+std::optional<int64_t> sum_as_nanoseconds(std::string_view first, std::string_view second);
+
 // The text of an id. 7.0 is the same id as 7, and its digits are then kept in `digits`.
 inline std::string_view id_text(const Scalar& id, std::string& digits) {
   int64_t number = 0;

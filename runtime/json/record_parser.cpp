@@ -86,7 +86,7 @@ void RecordParser::discover_members(JsonCursor& cursor, const KeyTree& keys, con
       discover_members(cursor, member.inside ? *member.inside : kNoKeys, concat(prefix, key, '.'), levels - 1);
     } else {
       value = cursor.value();
-      if (value.has_text()) on_key_(concat(prefix, key));
+      if (value.present()) on_key_(concat(prefix, key));
     }
     cells_[member.cell] = value;
   });

@@ -21,7 +21,7 @@ class RecordParser {
   // A column holds the value at the first of `paths` that has one. Columns are numbered from 0.
   uint32_t add_column(const std::vector<KeyPath>& paths);
 
-  // From now on `visit` sees the path of each value in a record that is not a container, joined by dots.
+  // From now on `visit` sees the path of each value in a record that it does not look into, joined by dots.
   void discover_keys(std::function<void(std::string_view)> visit);
 
   // Reads the object at the cursor, which has been peeked at, and marks its start.

@@ -16,6 +16,7 @@ struct Scalar {
     Bool,           // its text is "true" or "false"
     EscapedString,  // not yet decoded
     BrokenString,   // it has half a surrogate pair, so it is not Unicode text
+    NotUtf8,        // a string of a binary format
     Object,
     Array,
   };

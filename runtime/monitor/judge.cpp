@@ -19,6 +19,7 @@ class Judge::Trial final : private Listener {
   void start(TraceOrigin origin) {
     origin_ = std::move(origin);
     depth_ = 0;
+    tied_violations_.clear();
     if (!judge_.options_.report_path.empty()) recorder_.emplace(judge_.program_.fields);
     scene_ = {.recorder = recorder_ ? &*recorder_ : nullptr};
     run_.start();
@@ -46,6 +47,7 @@ class Judge::Trial final : private Listener {
     scene_.values = nullptr;
     run_.finish();
     if (!broken_) ++judge_.summary_.ended_traces;
+    if (!tied_violations_.empty()) judge_.tie_check_.examine(*origin_.ties, tied_violations_);
     react();
     return !dropped_;
   }
@@ -57,6 +59,9 @@ class Judge::Trial final : private Listener {
     Summary::Property& tally = judge_.summary_.properties[verdict.property];
     ++(verdict.holds ? tally.holds : tally.violated);
     violated_ |= !verdict.holds;
+    if (!verdict.holds && origin_.ties != nullptr && judge_.tie_check_.suspect(verdict.property)) {
+      tied_violations_.push_back(verdict.property);
+    }
     must_react_ |= judge_.options_.early_exit;
     for (Report* report : judge_.reports_) report->on_verdict(origin_, verdict, scene_);
   }
@@ -120,6 +125,7 @@ class Judge::Trial final : private Listener {
   bool must_react_ = false;
   bool dropped_ = false;
   bool violated_ = false;
+  std::vector<uint64_t> tied_violations_;  // by property
   Scene scene_;
   TraceOrigin origin_;
   std::optional<InputError> broken_;
@@ -160,7 +166,8 @@ Judge::Judge(const Program& program, const Options& options, Console& console, s
       options_(options),
       console_(console),
       reports_(std::move(reports)),
-      session_(program, options.detail(), options.cache_bytes) {
+      session_(program, options.detail(), options.cache_bytes),
+      tie_check_(program) {
   summary_.properties.resize(program.properties.size);
   for (uint32_t field = 0; field < program.fields.size; ++field) {
     if (program.fields[field].used != 0) unseen_fields_.push_back(field);
@@ -207,10 +214,16 @@ Summary Judge::summarize(Summary::Ending ending) {
     }
   }
   add_warnings(summary);
+  summary.refused_for_warnings = options_.strict && !summary.warnings.empty() && summary.error_count == 0;
+  if (summary.refused_for_warnings) {
+    summary.errors.push_back(
+        {"", concat(counted(summary.warnings.size(), "warning"), ", which --strict does not allow")});
+  }
   return summary;
 }
 
 void Judge::add_warnings(Summary& summary) const {
+  summary.warnings = describe_warnings();
   // That something is nowhere in the input is known only if all of it was judged.
   const bool saw_all = summary.ending == Summary::Ending::Complete && summary.error_count == 0;
   for (const uint32_t index : unseen_fields_) {
@@ -234,6 +247,7 @@ void Judge::add_warnings(Summary& summary) const {
     if (property.about_order != 0 && noted(Note::OverlappingSiblings) > 0) {
       warn("it is about order, but some siblings overlap in time; they were ordered by start");
     }
+    if (const std::string doubt = tie_check_.describe(index); !doubt.empty()) warn(doubt);
     if (options_.all && property.has_offenders != 0 && property.can_list == 0 && tally.violated > 0) {
       warn("its offending nodes cannot be listed, because that analysis passed the compiler's budget");
     }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "runtime/monitor/options.h"
+#include "runtime/monitor/tie_check.h"
 #include "runtime/readers/sink.h"
 #include "runtime/report/report.h"
 
@@ -37,6 +38,7 @@ class Judge final : public Sink {
   Console& console_;
   std::vector<Report*> reports_;
   Session session_;
+  TieCheck tie_check_;
   std::vector<std::unique_ptr<Trial>> idle_;  // finished, and kept for their memory
   std::vector<uint32_t> unseen_fields_;
   std::string_view file_;

@@ -49,6 +49,7 @@ class Monitor {
 
   int run() {
     catch_interrupts();
+    survive_closed_pipes();
     const Summary summary = judge_.summarize(read_everything());
     for (const auto& report : reports_) {
       report->on_pause();
@@ -58,11 +59,12 @@ class Monitor {
     if (summary.traces > 0 || summary.error_count == 0) {
       print_summary(program_, summary, options_.output == OutputForm::Text ? console_.out : console_.err);
     }
+    if (summary.refused_for_warnings) console_.print_error("", summary.errors.back().cause);
     console_.flush();
     const bool page_written = !page_ || was_written(*page_, printable(options_.report_path));
     const bool all_written = was_written(console_.out, "the output") && page_written;
     if (summary.ending == Summary::Ending::Interrupted) return kExitBySignal + interrupting_signal;
-    if (summary.error_count > 0 || !all_written) return kExitError;
+    if (summary.error_count > 0 || summary.refused_for_warnings || !all_written) return kExitError;
     return summary.standing() == Summary::Standing::Violated ? kExitViolated : kExitHolds;
   }
 
@@ -109,7 +111,16 @@ class Monitor {
       console_.show_progress(file, progress);
     };
     if (inputs.read(std::make_unique<FileSource>(file, before_read), file).had_events) return;
-    if (!options_.allow_empty) throw InputError{"the input has no events; --allow-empty takes it as one empty trace"};
+    if (!options_.allow_empty) {
+      // What was skipped says which option would have read it.
+      std::string cause = "the input has no events; --allow-empty takes it as one empty trace";
+      for (const auto& lines : {judge_.describe_notes(), judge_.describe_warnings()}) {
+        for (const std::string& line : lines) {
+          if (judge_.traces() == 0) append(cause, " (", line, ')');
+        }
+      }
+      throw InputError{cause};
+    }
     if (judge_.traces() == traces_before) judge_.open({.file = file})->finish();
   }
 

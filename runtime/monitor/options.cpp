@@ -59,6 +59,7 @@ Options parse_options(const Program& program, int argc, char** argv) {
   flags.add_switch("--early-exit", "stop reading at the first violation", options.early_exit);
   flags.add_switch("--allow-empty", "take an input with no events as one empty trace", options.allow_empty);
   flags.add_switch("--keep-going", "after bad input, go on with the other traces and files", options.keep_going);
+  flags.add_switch("--strict", "exit with 2 if there is a warning", options.strict);
   flags.add_switch("--help", "show this text", help);
   flags.add_switch("--version", "show the version of the compiler that built this monitor", version);
   add_limit_flags(flags, options.read.limits);

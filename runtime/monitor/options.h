@@ -20,6 +20,7 @@ struct Options {
   bool early_exit = false;
   bool allow_empty = false;
   bool keep_going = false;
+  bool strict = false;
   uint64_t cache_bytes = Session::kDefaultCacheBytes;
   std::string answer;  // to --help or --version; if there is one, nothing is read
 

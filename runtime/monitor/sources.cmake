@@ -2,4 +2,5 @@ nwp_runtime_sources(monitor
   flags.cpp
   judge.cpp
   monitor.cpp
-  options.cpp)
+  options.cpp
+  tie_check.cpp)

@@ -16,6 +16,14 @@ void Arena::grow(size_t size) {
   next_ = static_cast<char*>(blocks_.back().get());
   left_ = size;
   if (large) madvise(next_, size, MADV_HUGEPAGE);
+  if (blocks_.size() == 1) first_block_bytes_ = size;
+}
+
+void Arena::clear() {
+  if (blocks_.empty()) return;
+  blocks_.resize(1);
+  next_ = static_cast<char*>(blocks_[0].get());
+  left_ = first_block_bytes_;
 }
 
 }  // namespace nwp::runtime

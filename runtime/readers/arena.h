@@ -26,6 +26,9 @@ class Arena {
     return new (allocate(sizeof(T) + extra)) T(object);
   }
 
+  // Takes back all that was handed out, and keeps the first block.
+  void clear();
+
  private:
   struct Free {
     void operator()(void* block) const { std::free(block); }
@@ -36,6 +39,7 @@ class Arena {
   std::vector<std::unique_ptr<void, Free>> blocks_;
   char* next_ = nullptr;
   size_t left_ = 0;
+  size_t first_block_bytes_ = 0;
 };
 
 }  // namespace nwp::runtime

@@ -1,9 +1,9 @@
-#include <deque>
 #include <unordered_map>
+#include <utility>
 
 #include "runtime/json/record_parser.h"
 #include "runtime/readers/arena.h"
-#include "runtime/readers/chrome_thread.h"
+#include "runtime/readers/chrome_process.h"
 
 namespace nwp::runtime {
 namespace {
@@ -31,6 +31,12 @@ class ChromeReader {
     for (const FieldInfo& field : in_.fields.infos()) {
       record_.add_column(field.key.view() == "time" ? std::vector<KeyPath>() : paths_of(field.key.view()));
     }
+    if (in_.options.with_async) {
+      for (const char* key : {"cat", "scope", "id", "id2.global", "id2.local"}) record_.add_column(paths_of(key));
+    }
+    if (in_.options.with_threads) {
+      title_column_ = record_.add_column({{"args", "name"}});
+    }
     if (!in_.fields.on_lookup) return;
     in_.fields.on_lookup("time");
     record_.discover_keys([this](std::string_view path) {
@@ -40,14 +46,8 @@ class ChromeReader {
 
   bool read() {
     while (cursor_.next_document()) read_document();
-    const RecordLocator locator;
-    for (ChromeThread& thread : threads_) {
-      if (thread.spoiled) continue;
-      const std::unique_ptr<TraceSink> trace = in_.sink.open({in_.file, thread.name, &locator, threads_.size() == 1});
-      replay(thread, in_, rows_, *trace);
-      trace->finish();
-    }
-    return !threads_.empty();
+    replay(profile_, in_, rows_, RecordLocator());
+    return !profile_.threads.empty();
   }
 
  private:
@@ -60,31 +60,51 @@ class ChromeReader {
     kFirstFieldColumn
   };
 
+  // They follow those of the fields.
+  enum AsyncColumn : uint8_t { kCategoryColumn, kScopeColumn, kIdColumn, kGlobalIdColumn, kLocalIdColumn };
+
   void read_document() {
-    if (cursor_.peek() == '[') return read_array(true);
+    if (cursor_.peek() == '[') return read_array();
     cursor_.expect('{', "an array of trace events, or an object with \"traceEvents\"");
     bool found = false;
     while (cursor_.peek() != '}') {
       cursor_.release();
-      if (cursor_.key() == "traceEvents") {
+      const std::string_view key = cursor_.key();
+      if (key == "traceEvents") {
         found = true;
-        read_array(false);
+        read_array();
+      } else if (key == "samples" && cursor_.peek() == '[') {
+        skip_samples();
+      } else if (key == "systemTraceEvents") {
+        if (cursor_.value().size > 0) in_.sink.remark("skipped the text of ftrace in \"systemTraceEvents\"");
       } else {
         cursor_.skip();
       }
-      if (!cursor_.take(',')) break;
+      if (!cursor_.take(',') || cursor_.at_end()) break;
     }
+    if (found && cursor_.at_end()) return in_.warn("the profile is not closed, so it may be incomplete");
     if (!found && cursor_.peek() == '}') cursor_.fail("the object has no \"traceEvents\"");
     cursor_.expect('}', "',' or '}'");
   }
 
-  void read_array(bool may_stay_open) {
+  void skip_samples() {
+    uint64_t samples = 0;
+    cursor_.elements([&] {
+      cursor_.skip();
+      ++samples;
+    });
+    if (samples > 0)
+      in_.warn(concat("skipped ", counted(samples, "sample"), "; calls that are only there are not judged"));
+  }
+
+  // It may stay open at the end of the file.
+  void read_array() {
     cursor_.expect('[', "an array of trace events");
     while (cursor_.peek() != ']' && !cursor_.at_end()) {
       read_record();
       if (!cursor_.take(',')) break;
     }
-    if (!may_stay_open || !cursor_.at_end()) cursor_.expect(']', "',' or ']'");
+    if (!cursor_.at_end()) cursor_.expect(']', "',' or ']'");
   }
 
   void read_record() {
@@ -95,13 +115,15 @@ class ChromeReader {
     const Scalar& letter = record_[kPhaseColumn];
     const char phase = letter.type == Scalar::Type::String && letter.size == 1 ? letter.data[0] : '\0';
     const uint8_t known = kPhases[static_cast<uint8_t>(phase)];
-    if (known == 0) return in_.sink.note(Note::OtherPhase);
-    if (!in_.options.with_events && static_cast<Phase>(known - 1) == Phase::Instant)
-      return in_.sink.note(Note::Instant);
+    if (known == 0) return skip_record(phase);
+    const bool async = (known & kAsync) != 0;
+    const auto meaning = static_cast<Phase>((known & ~kAsync) - 1);
+    if (async && !in_.options.with_async) return in_.sink.note(Note::AsyncEvent);
+    if (!in_.options.with_events && meaning == Phase::Instant) return in_.sink.note(Note::Instant);
     ChromeThread* thread = nullptr;
     try {
-      thread = &thread_of_record();
-      store(static_cast<Phase>(known - 1), RecordLocator::place_of(line, records_), *thread);
+      thread = async ? &async_track_of_record() : &thread_of_record();
+      store(meaning, RecordLocator::place_of(line, records_), *thread);
     } catch (InputError& error) {
       error.line = line;
       append(error.cause, " (record ", records_, ")");
@@ -110,22 +132,51 @@ class ChromeReader {
     }
   }
 
+  [[gnu::noinline]] void skip_record(char phase) {
+    const Scalar& name = record_[kFirstFieldColumn];
+    if (phase == 'M' && name.is("trace_buffer_overflowed"))
+      in_.warn("the file is incomplete: the tracer's buffer overflowed");
+    if (phase == 'P') {
+      if (!std::exchange(met_samples_, true))
+        in_.warn("skipped the samples of phase P; calls that are only there are not judged");
+    } else if (phase == 'M' && title_column_ != 0 && name.is("thread_name") && record_[title_column_].has_text()) {
+      const auto text_of = [](const Scalar& id, std::string& digits) {
+        return id.has_text() ? id_text(id, digits) : "0";
+      };
+      profile_.thread_titles[concat(text_of(record_[kProcessColumn], process_digits_), ':',
+                                    text_of(record_[kThreadColumn], thread_digits_))] = record_[title_column_].text();
+      return;
+    }
+    in_.sink.note(Note::OtherPhase);
+  }
+
   void store(Phase phase, Place place, ChromeThread& thread) {
     ChromeRecord record = {.time = nanoseconds(record_[kTimeColumn], "ts"), .place = place, .phase = phase};
     if (phase == Phase::Complete && record_[kDurationColumn].present()) {
       const int64_t duration = nanoseconds(record_[kDurationColumn], "dur");
       if (duration < 0) in_.sink.note(Note::NegativeDuration);
       // Perfetto writes a duration of -1 for a slice that had not ended.
-      if (duration != -1000 &&
-          (__builtin_add_overflow(record.time, duration, &record.end) || record.end == ChromeRecord::kNever)) {
-        throw InputError{"the slice ends too late for 64 bits of nanoseconds"};
-      }
+      if (duration != -1000) record.end = end_of_slice(record.time, duration);
     }
     in_.fields.convert_all(record_.columns().from(kFirstFieldColumn), values_.data());
     const size_t size = std::max(sizeof record, ChromeRecord::kRowOffset + rows_.size_of(values_.data()));
     ChromeRecord* stored = arena_.make(record, size - sizeof record);
     rows_.pack(values_.data(), stored->row());
     (phase == Phase::Complete ? thread.completes : thread.marks).push_back(stored);
+  }
+
+  int64_t end_of_slice(int64_t start, int64_t duration) const {
+    const Scalar& written_start = record_[kTimeColumn];
+    const Scalar& written_duration = record_[kDurationColumn];
+    int64_t end = 0;
+    if (is_finer_than_nanoseconds(written_start) || is_finer_than_nanoseconds(written_duration)) [[unlikely]] {
+      // Rounding each could make the slice overlap one that starts just as it ends.
+      end = sum_as_nanoseconds(written_start.text(), written_duration.text()).value_or(ChromeRecord::kNever);
+    } else if (__builtin_add_overflow(start, duration, &end)) {
+      end = ChromeRecord::kNever;
+    }
+    if (end == ChromeRecord::kNever) throw InputError{"the slice ends too late for 64 bits of nanoseconds"};
+    return end;
   }
 
   static int64_t nanoseconds(const Scalar& value, const char* key) {
@@ -155,10 +206,26 @@ class ChromeReader {
     name_.clear();
     append(name_, process, ':', thread);
     ChromeThread*& known = by_name_[name_];
-    if (known == nullptr) known = &threads_.emplace_back(ChromeThread{name_});
+    if (known == nullptr) known = &profile_.threads.emplace_back(ChromeThread{name_, process.size()});
     current_ = known;
     return *current_;
   }
+
+  // It is named "CATEGORY:ID", with the scope and, for a local id, the process before the id.
+  ChromeThread& async_track_of_record() {
+    const Columns columns = record_.columns().from(kFirstFieldColumn + in_.fields.size());
+    name_ = columns[kCategoryColumn].has_text() ? columns[kCategoryColumn].text() : "";
+    if (columns[kScopeColumn].has_text()) append(name_, ':', columns[kScopeColumn].text());
+    const bool local = columns[kLocalIdColumn].present();
+    if (local) append(name_, ':', identifier(record_[kProcessColumn], "pid", process_digits_));
+    const AsyncColumn id = local ? kLocalIdColumn : columns[kGlobalIdColumn].present() ? kGlobalIdColumn : kIdColumn;
+    append(name_, ':', identifier(columns[id], "id", thread_digits_));
+    ChromeThread*& known = async_by_name_[name_];
+    if (known == nullptr) known = &profile_.threads.emplace_back(ChromeThread{.name = name_, .is_async = true});
+    return *known;
+  }
+
+  static constexpr uint8_t kAsync = 0x80;
 
   // One more than the Phase of each letter. A table, since the letters follow no pattern that a processor could learn.
   static constexpr std::array<uint8_t, 256> kPhases = [] {
@@ -167,6 +234,9 @@ class ChromeReader {
     phases['E'] = 1 + static_cast<uint8_t>(Phase::End);
     phases['X'] = 1 + static_cast<uint8_t>(Phase::Complete);
     phases['i'] = phases['I'] = 1 + static_cast<uint8_t>(Phase::Instant);
+    phases['b'] = phases['B'] | kAsync;
+    phases['e'] = phases['E'] | kAsync;
+    phases['n'] = phases['i'] | kAsync;
     return phases;
   }();
 
@@ -176,11 +246,13 @@ class ChromeReader {
   Rows rows_;
   std::vector<Value> values_;
   Arena arena_;
-  std::deque<ChromeThread> threads_;
-  std::unordered_map<std::string, ChromeThread*> by_name_;
+  ChromeProfile profile_;
+  std::unordered_map<std::string, ChromeThread*> by_name_, async_by_name_;
   ChromeThread* current_ = nullptr;
   std::string name_, process_digits_, thread_digits_;
   uint64_t records_ = 0;
+  uint32_t title_column_ = 0;
+  bool met_samples_ = false;
 };
 
 }  // namespace

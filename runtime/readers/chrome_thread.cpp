@@ -11,28 +11,11 @@ using Records = std::vector<ChromeRecord*>;
 
 static_assert(offsetof(ChromeRecord, phase) + sizeof(Phase) == ChromeRecord::kRowOffset);
 
-template <class Less>
-void sort_stably(Records& records, Less less) {
-  if (!std::is_sorted(records.begin(), records.end(), less)) std::stable_sort(records.begin(), records.end(), less);
-}
-
-// Gives each B the time of its E.
-void match_marks(const Records& marks) {
-  Records open;
-  for (ChromeRecord* mark : marks) {
-    if (mark->phase == Phase::Begin) {
-      open.push_back(mark);
-    } else if (mark->phase == Phase::End && !open.empty()) {
-      open.back()->end = mark->time;
-      open.pop_back();
-    }
-  }
-}
-
 class Nester {
  public:
-  Nester(const Reading& reading, const Rows& rows, TraceSink& trace)
+  Nester(const Reading& reading, const Rows& rows, TraceSink& trace, int64_t enclosing_end)
       : in_(reading),
+        enclosing_end_(enclosing_end),
         rows_(rows),
         trace_(trace),
         time_fields_(reading.fields.with_key("time")),
@@ -57,6 +40,13 @@ class Nester {
     }
     for (; complete != completes.end(); ++complete) take(**complete);
     close_ended(ChromeRecord::kNever - 1);
+    if (enclosing_end_ == ChromeRecord::kNever) return;
+    for (OpenSlice& slice : open_) {
+      if (slice.end != ChromeRecord::kNever) continue;
+      slice.end = enclosing_end_;
+      in_.sink.note(Note::InheritedEnd);
+    }
+    close_ended(enclosing_end_);
   }
 
  private:
@@ -68,9 +58,13 @@ class Nester {
   };
 
   void take(ChromeRecord& record) {
-    close_ended(record.time);
-    if (record.phase == Phase::Instant) return feed(EventKind::Event, record);
-    if (record.phase == Phase::End) return take_end(record);
+    close_ended(record.time, record.phase == Phase::LastChild ? &record : nullptr);
+    if (record.phase == Phase::End) return take_end(record, false);
+    if (record.phase >= Phase::Instant) [[unlikely]] {
+      if (record.phase == Phase::Instant) return feed(EventKind::Event, record);
+      if (record.phase == Phase::OuterEnd) return take_end(record, true);
+      if (record.phase == Phase::Stray) return in_.sink.note(Note::ForeignEnd);
+    }
     const int64_t parent_end = open_.empty() ? ChromeRecord::kNever : open_.back().end;
     const bool ends = record.end != ChromeRecord::kNever;
     if (ends && record.end > parent_end) in_.sink.note(Note::Overhang);
@@ -81,34 +75,32 @@ class Nester {
     feed(EventKind::Call, record);
   }
 
-  void take_end(ChromeRecord& record) {
+  void take_end(ChromeRecord& record, bool crossing) {
     if (!awaiting_.empty()) {
-      OpenSlice& slice = open_[awaiting_.back()];
-      awaiting_.pop_back();
+      auto closed = awaiting_.end() - 1;
+      while (crossing && closed != awaiting_.begin() && open_[*closed].start->place != static_cast<Place>(record.end))
+        --closed;
+      OpenSlice& slice = open_[*closed];
+      awaiting_.erase(closed);
       slice.awaits_end_record = false;
       slice.end_record = &record;
       close_ended(record.time);
-    } else if (open_.empty()) {
+    } else if (open_.empty() && enclosing_end_ == ChromeRecord::kNever) {
       feed(EventKind::Return, record);
     } else {
       in_.sink.note(Note::StrayEnd);
     }
   }
 
-  void close_ended(int64_t now) {
+  // A slice that ends just now stays open for a `last_child` that was written before it.
+  void close_ended(int64_t now, const ChromeRecord* last_child = nullptr) {
     while (!open_.empty() && !open_.back().awaits_end_record && open_.back().end <= now) {
       const OpenSlice slice = open_.back();
+      if (last_child != nullptr && slice.end == now && slice.start->place > last_child->place) return;
       open_.pop_back();
       clear(values_);
       rows_.overlay(slice.start->row(), values_.data());
-      if (slice.end_record != nullptr) {
-        const Value called = values_[0];
-        rows_.overlay(slice.end_record->row(), values_.data());
-        if (called.present != 0 &&
-            std::string_view(called.text, called.size) != std::string_view(values_[0].text, values_[0].size)) {
-          in_.sink.note(Note::MismatchedName);
-        }
-      }
+      if (slice.end_record != nullptr) rows_.overlay(slice.end_record->row(), values_.data());
       feed_values(EventKind::Return, slice.end, (slice.end_record != nullptr ? slice.end_record : slice.start)->place);
     }
   }
@@ -125,6 +117,7 @@ class Nester {
   }
 
   const Reading& in_;
+  int64_t enclosing_end_;
   const Rows& rows_;
   TraceSink& trace_;
   Fields::Indices time_fields_;
@@ -136,13 +129,9 @@ class Nester {
 
 }  // namespace
 
-void replay(ChromeThread& thread, const Reading& reading, const Rows& rows, TraceSink& trace) {
-  sort_stably(thread.marks, [](const ChromeRecord* a, const ChromeRecord* b) { return a->time < b->time; });
-  sort_stably(thread.completes, [](const ChromeRecord* a, const ChromeRecord* b) {
-    return a->time != b->time ? a->time < b->time : a->end > b->end;
-  });
-  match_marks(thread.marks);
-  Nester(reading, rows, trace).merge(thread.marks, thread.completes);
+void replay(const ChromeThread& thread, const Reading& reading, const Rows& rows, TraceSink& trace,
+            int64_t enclosing_end) {
+  Nester(reading, rows, trace, enclosing_end).merge(thread.marks, thread.completes);
 }
 
 }  // namespace nwp::runtime

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/input/error.h"
+#include "runtime/readers/readers.h"
 #include "runtime/text/escape.h"
 
 namespace nwp::runtime {
@@ -22,7 +23,7 @@ class Detector {
     if (first == '<' && !spans_only_) return detect_markup();
     const size_t start = at_;
     while (at_ - start <= kLongestQuote && more() && peek() != '\n') ++at_;
-    fail(concat("it starts with ", in_quotes(seen_.substr(start, at_ - start), kLongestQuote)));
+    fail(concat("it starts with ", in_quotes(seen_.substr(start, at_ - start), kLongestQuote), mixed_advice()));
   }
 
  private:
@@ -31,10 +32,21 @@ class Detector {
     bool kind = false;
     bool trace_id = false;
     bool id = false;
-    bool any_key = false;
+    bool sdk_key = false;  // one that the JS SDK's spans have and Zipkin's lack
+    bool spans = false;
+    bool trace_id_of_jaeger = false;
+    bool data = false;
+    bool span_context = false;
+    size_t keys = 0;
+    std::string_view foreign;  // what the file is, if that is not read
     std::optional<Format> nested;
     std::string top_key;
   };
+
+  std::string mixed_advice() const {
+    return concat(" (`input ", spans_only_ ? "spans" : "events", " with mixed` ",
+                  spans_only_ ? "" : "or `input spans with mixed` ", kWhatMixedDoes, ')');
+  }
 
   bool more() {
     if (at_ < seen_.size()) return true;
@@ -86,9 +98,12 @@ class Detector {
       lists += peek() == '[' ? 1 : peek() == ']' ? -1 : 0;
       ++at_;
     }
-    if (!more()) return std::nullopt;
-    if (peek() != '{') fail("it is JSON, but not a list of records");
     const bool listed = lists > 0;
+    // An OTLP request with no spans.
+    while (!listed && take("{}")) skip_space();
+    if (!more()) return std::nullopt;
+    if (peek() != '{') fail(concat("it starts like JSON, but not like a list of records", mixed_advice()));
+    refuse_js_notation();
     Clues clues;
     size_t depth = 0;
     do {
@@ -109,26 +124,63 @@ class Detector {
       depth += c == '{' || c == '[' ? 1 : c == '}' || c == ']' ? -1 : 0;
       ++at_;
     } while (depth > 0 && more());
-    if (clues.nested) return clues.nested;
-    if (clues.trace_id && clues.id) return Format::Zipkin;
+    return conclude(clues, listed, depth > 0);
+  }
+
+  // What console.dir prints.
+  void refuse_js_notation() {
+    const size_t start = at_++;
+    skip_space();
+    if (take("resource:") || take("traceid:")) {
+      throw InputError{.cause =
+                           "this is what the JS SDK's ConsoleSpanExporter prints, which is not JSON; export with "
+                           "OTLP, or set `console.dir = span => console.log(JSON.stringify(span))` first",
+                       .ends_file = true};
+    }
+    at_ = start;
+  }
+
+  Format conclude(const Clues& clues, bool listed, bool cut_off) {
+    if (clues.nested) return *clues.nested;
+    if (clues.trace_id && clues.id) return clues.sdk_key ? Format::Console : Format::Zipkin;
+    if (clues.spans && clues.keys == 1) return Format::Jaeger;
     // A record that is cut off, or empty, is left to the likeliest reader.
-    const bool says_nothing = depth > 0 || !clues.any_key;
+    const bool says_nothing = cut_off || clues.keys == 0;
     if (spans_only_ && says_nothing) return listed ? Format::Zipkin : Format::Otlp;
-    if (!spans_only_ && !listed && (clues.kind || depth > 0)) return Format::Events;
+    if (!spans_only_ && !listed && (clues.kind || cut_off || options_.spelling.customized)) return Format::Events;
     if (!spans_only_ && listed && says_nothing) return Format::Chrome;
     if (clues.kind && listed) fail("it is an array of events, and the events format has one object on each line");
-    fail("it is JSON, but its first record has none of the keys that a format is known by");
+    if (!clues.foreign.empty()) {
+      fail(concat("it looks like a profile of ", clues.foreign,
+                  ", which is not read; record Chrome's trace events, or use `--input json`"));
+    }
+    fail(
+        concat("it is JSON, but its first record has none of the keys that a format is known by",
+               spans_only_ || listed ? "" : " (a log needs `input events with kind = \"KEY\"`, and perhaps `others`)"));
   }
 
   std::optional<Format> look_at_top_key(const std::string& key, bool listed, Clues& clues) {
     skip_space();
-    clues.any_key = true;
+    ++clues.keys;
     clues.top_key = key;
     clues.trace_id |= key == "traceId";
     clues.id |= key == "id";
-    if (is_listed(key, " resourceSpans resource_spans resourceLogs resourceMetrics ") && peek() == '[')
+    clues.sdk_key |= is_listed(key, " resource attributes status parentSpanContext instrumentationScope ");
+    if (is_listed(key,
+                  " resourceSpans resource_spans resourceLogs resourceMetrics scopeSpans scopeLogs scopeMetrics "
+                  "instrumentationLibrarySpans ") &&
+        peek() == '[')
       return Format::Otlp;
-    if (key == "spans" && peek() == '[') clues.nested = Format::Jaeger;
+    clues.spans |= key == "spans" && peek() == '[';
+    clues.trace_id_of_jaeger |= is_listed(key, " traceID processes ");
+    clues.data |= key == "data";
+    if ((clues.spans && clues.trace_id_of_jaeger) || (clues.data && key == "errors" && !clues.kind))
+      clues.nested = Format::Jaeger;
+    if (clues.span_context && key == "start_time") clues.nested = Format::Console;
+    if (is_listed(key, " SpanContext ScopeMetrics resource_metrics ")) clues.nested = Format::Console;
+    if (key == "timeDeltas") clues.foreign = "V8's sampler";
+    if (key == "profiles") clues.foreign = "speedscope";
+    if (key == "libs") clues.foreign = "the Firefox Profiler";
     if (key == "batches" && peek() == '[') clues.nested = Format::Otlp;
     if (spans_only_) return std::nullopt;
     if (listed ? key == "ph" : key == "traceEvents") return Format::Chrome;
@@ -140,6 +192,9 @@ class Detector {
 
   static void look_at_inner_key(const std::string& key, Clues& clues) {
     if (clues.top_key == "data" && is_listed(key, " spans traceID ")) clues.nested = Format::Jaeger;
+    if (clues.top_key == "spans" && is_listed(key, " spanID operationName ")) clues.nested = Format::Jaeger;
+    clues.span_context |= clues.top_key == "context" && key == "span_id";
+    if (clues.span_context && clues.top_key == "status" && key == "status_code") clues.nested = Format::Console;
     if (is_listed(clues.top_key, " result trace ") && is_listed(key, " resourceSpans resource_spans batches ")) {
       clues.nested = Format::Otlp;
     }
@@ -147,7 +202,7 @@ class Detector {
 
   [[noreturn]] void fail(std::string_view reason) const {
     const std::string_view start = seen_.substr(0, seen_.find_first_not_of(" \t\r\n"));
-    throw InputError{.cause = spans_only_ ? concat("the input is not otlp, jaeger or zipkin: ", reason)
+    throw InputError{.cause = spans_only_ ? concat("the input is not otlp, jaeger, zipkin or console: ", reason)
                                           : concat("cannot tell the format: ", reason, "; name it with --input (",
                                                    format_names(), ")"),
                      .line = 1 + static_cast<uint64_t>(std::count(start.begin(), start.end(), '\n')),

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "runtime/json/record_parser.h"
+#include "runtime/readers/log_clock.h"
 #include "runtime/readers/readers.h"
 #include "runtime/text/escape.h"
 
@@ -10,6 +11,7 @@ namespace nwp::runtime {
 namespace {
 
 constexpr uint8_t kEndOfTrace = 3;  // follows the values of EventKind
+constexpr uint8_t kSkipped = 4;
 
 class EventsReader {
  public:
@@ -18,6 +20,7 @@ class EventsReader {
         spelling_(reading.options.spelling),
         cursor_(reading.text, reading.options.limits, reading.options.window_bytes),
         record_(reading.options.vectors),
+        clock_(reading),
         values_(kBatchSize * reading.fields.size()) {
     record_.add_column(paths_of(spelling_.kind_key));
     record_.add_column(paths_of(spelling_.trace_key));
@@ -119,7 +122,11 @@ class EventsReader {
     try {
       for (uint32_t field = 0; field < width_; ++field) {
         const auto raw = [&](size_t line) -> const Scalar& { return record_.line(line)[kFirstFieldColumn + field]; };
-        in_.fields.convert_each(field, plain, raw, values_.data());
+        if (field == clock_.field() && !clock_.is_plain()) {
+          for (size_t line = 0; line < plain; ++line) clock_.convert(raw(line), values_[line * width_ + field]);
+        } else {
+          in_.fields.convert_each(field, plain, raw, values_.data());
+        }
       }
     } catch (const InputError&) {
       return 0;  // accept_record meets it again, in its turn
@@ -133,9 +140,11 @@ class EventsReader {
     const uint64_t line = cursor_.line();
     if (!record_.parse_at_hand(cursor_)) {
       feed_batch();
+      const bool is_text = cursor_.peek() != '{';
       try {
         record_.parse_slowly(cursor_);
       } catch (InputError& error) {
+        if (is_text && !error.ends_file) append(error.cause, "; `input events with mixed` ", kWhatMixedDoes);
         refuse(error, line);
         cursor_.release();
         return cursor_.skip_to_next_record();
@@ -150,7 +159,8 @@ class EventsReader {
     uint8_t kind = 0;
     try {
       kind = kind_of(columns[kKindColumn]);
-      if (kind != kEndOfTrace) in_.fields.convert_all(columns.from(kFirstFieldColumn), &values_[batched_ * width_]);
+      if (kind == kSkipped) return in_.sink.note(Note::OtherRecord);
+      if (kind != kEndOfTrace) convert_fields(columns.from(kFirstFieldColumn), &values_[batched_ * width_]);
       if (columns[kTraceColumn].present()) check_trace_key();
     } catch (InputError& error) {
       return refuse(error, line);
@@ -165,6 +175,25 @@ class EventsReader {
     }
     batch_[batched_] = {sink, static_cast<EventKind>(kind), line};
     if (++batched_ == kBatchSize) feed_batched();
+  }
+
+  [[gnu::always_inline]] void convert_fields(Columns raw, Value* values) {
+    if (clock_.is_plain()) [[likely]] {
+      try {
+        return in_.fields.convert_all(raw, values);
+      } catch (const InputError&) {
+        // The clock can read more, and explain better.
+        if (clock_.field() == LogClock::kNoField) throw;
+      }
+    }
+    convert_with_clock(raw, values);
+  }
+
+  [[gnu::noinline]] void convert_with_clock(Columns raw, Value* values) {
+    for (uint32_t field = 0; field < width_; ++field) {
+      field == clock_.field() ? clock_.convert(raw[field], values[field])
+                              : in_.fields.convert(field, raw[field], values[field]);
+    }
   }
 
   void feed_batch() {
@@ -188,13 +217,21 @@ class EventsReader {
 
   [[gnu::always_inline]] uint8_t kind_of(const Scalar& word) const {
     const uint32_t number = word.has_text() ? kind_words_.find_padded(word.text()) : KeyMap::kMissing;
-    if (number == KeyMap::kMissing) refuse_kind(word);
-    return kinds_[number];
+    return number != KeyMap::kMissing ? kinds_[number] : kind_of_other(word);
   }
 
-  [[noreturn]] void refuse_kind(const Scalar& word) const {
+  [[gnu::noinline]] uint8_t kind_of_other(const Scalar& word) const {
+    switch (spelling_.others) {
+      case OtherRecords::Event:
+        return static_cast<uint8_t>(EventKind::Event);
+      case OtherRecords::Skip:
+        return kSkipped;
+      case OtherRecords::Refuse:
+        break;
+    }
     throw InputError{concat("the record's ", in_quotes(spelling_.kind_key), " is ", describe(word),
-                            "; expected one of ", known_words_)};
+                            "; expected one of ", known_words_,
+                            "; `input events with others = \"event\"` or `\"skip\"` allows such records")};
   }
 
   void check_trace_key() const {
@@ -238,6 +275,7 @@ class EventsReader {
   const EventSpelling& spelling_;
   JsonCursor cursor_;
   RecordParser record_;
+  LogClock clock_;
   std::vector<Value> values_;  // a row for each record of the batch
   size_t width_ = in_.fields.size();
   Batched batch_[kBatchSize] = {};

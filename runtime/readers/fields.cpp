@@ -62,9 +62,10 @@ void Fields::convert_as_text(uint32_t field, int64_t number, std::string& digits
   convert(field, Scalar::of(digits), out);
 }
 
-void Fields::convert_otherwise(const FieldInfo& info, const Scalar& raw, Value& out) {
+void Fields::convert_otherwise(const FieldInfo& info, const Scalar& raw, Value& out) const {
   out.present = raw.has_text() && convert_text(info.type, raw, out) ? 1 : 0;
-  if (out.present != 0 || info.used == 0) return;
+  if (out.present != 0) return;
+  if (info.used == 0) return on_unreadable ? on_unreadable(info.key.view(), raw) : void();
   const std::string key = info.key.view() == info.name.view() ? "" : concat(" (key ", in_quotes(info.key.view()), ")");
   const bool lossy = info.type != FieldType::Bool && raw.has_text() && is_json_number(raw.text());
   throw InputError{concat("the field `", printable(info.name.view()), "`", key, " has the type ", type_name(info.type),
@@ -86,6 +87,8 @@ std::string describe(const Scalar& value) {
       return "an array";
     case Scalar::Type::BrokenString:
       return concat('"', abridged(value.text()), "\", which has half a surrogate pair");
+    case Scalar::Type::NotUtf8:
+      return concat(in_quotes(value.text()), ", which is not valid UTF-8");
     case Scalar::Type::String:
       return in_quotes(value.text());
     default:

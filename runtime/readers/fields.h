@@ -65,9 +65,11 @@ class Fields {
 
   // Sees each key that is looked up, which is how the keys of an input are discovered.
   std::function<void(std::string_view)> on_lookup;
+  // Sees each value that is left absent because a field that no rule uses cannot take it.
+  std::function<void(std::string_view key, const Scalar& value)> on_unreadable;
 
  private:
-  [[gnu::always_inline]] static void convert(const FieldInfo& info, const Scalar& raw, Value& out) {
+  [[gnu::always_inline]] void convert(const FieldInfo& info, const Scalar& raw, Value& out) const {
     if (raw.type == Scalar::Type::String && info.type == FieldType::String) {
       out.text = raw.data;
       out.size = raw.size;
@@ -83,7 +85,7 @@ class Fields {
     }
   }
   void convert_as_text(uint32_t field, int64_t number, std::string& digits, Value& out) const;
-  static void convert_otherwise(const FieldInfo& info, const Scalar& raw, Value& out);
+  void convert_otherwise(const FieldInfo& info, const Scalar& raw, Value& out) const;
 
   Array<FieldInfo> infos_;
   KeyMap keys_;

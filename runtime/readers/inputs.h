@@ -24,15 +24,19 @@ class Inputs {
   Outcome read(std::unique_ptr<ByteSource> bytes, std::string_view file);
   // Feeds the traces of spans, which any file could add to until now.
   void finish();
+  // Of the latest file whose format was found, even if it then had an error.
+  std::optional<Format> format() const { return format_; }
   bool holds_spans() const { return spans_ != nullptr; }
 
  private:
   bool read_as(Format format, const Reading& reading);
+  SpanStore& spans();
 
   const Fields& fields_;
   const ReadOptions& options_;
   Sink& sink_;
   std::unique_ptr<SpanStore> spans_;
+  std::optional<Format> format_;
 };
 
 }  // namespace nwp::runtime

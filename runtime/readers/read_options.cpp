@@ -1,43 +1,55 @@
 #include "runtime/readers/read_options.h"
 
-#include <algorithm>
-
 namespace nwp::runtime {
-namespace {
-
-constexpr std::string_view kFormatNames[] = {"events", "chrome", "otlp", "jaeger", "zipkin",
-                                             "spans",  "xml",    "html", "tags",   "json"};
-
-}  // namespace
-
-std::optional<Format> format_named(std::string_view name) {
-  const auto* found = std::find(std::begin(kFormatNames), std::end(kFormatNames), name);
-  if (found == std::end(kFormatNames)) return std::nullopt;
-  return static_cast<Format>(found - kFormatNames);
-}
-
-std::string_view name_of(Format format) { return kFormatNames[static_cast<size_t>(format)]; }
 
 std::string format_names() {
   std::string names;
-  for (const std::string_view name : kFormatNames) append(names, names.empty() ? "" : ", ", name);
+  for (const FormatInfo& format : kFormats) append(names, names.empty() ? "" : ", ", format.name);
   return names;
 }
 
 bool ReadOptions::set(std::string_view name, std::string_view value) {
-  if (name == "events") {
-    with_events = true;
-  } else if (name == "attributes") {
-    with_attributes = true;
-  } else if (name == "kind") {
-    spelling.kind_key = value;
-  } else if (name == "trace") {
-    spelling.trace_key = value;
-  } else {
-    const auto* word = std::find(std::begin(EventSpelling::kWords), std::end(EventSpelling::kWords), name);
-    if (word == std::end(EventSpelling::kWords)) return false;
-    spelling.kinds[word - EventSpelling::kWords].emplace_back(value);
+  const OptionInfo* option = option_named(name);
+  if (option == nullptr || !option->allows(value)) return false;
+  switch (option->id) {
+    case OptionId::KindKey:
+      spelling.kind_key = value;
+      break;
+    case OptionId::TraceKey:
+      spelling.trace_key = value;
+      break;
+    case OptionId::CallWord:
+    case OptionId::ReturnWord:
+    case OptionId::EventWord:
+    case OptionId::EndWord:
+      spelling.kinds[static_cast<int>(option->id) - static_cast<int>(OptionId::CallWord)].emplace_back(value);
+      break;
+    case OptionId::Others:
+      spelling.others = value == "event" ? OtherRecords::Event : OtherRecords::Skip;
+      break;
+    case OptionId::Unit:
+      spelling.unit = std::ranges::find(kTimeUnits, value, &TimeUnit::symbol);
+      break;
+    case OptionId::Events:
+      with_events = true;
+      break;
+    case OptionId::Attributes:
+      with_attributes = true;
+      break;
+    case OptionId::Links:
+      with_links = true;
+      break;
+    case OptionId::Async:
+      with_async = true;
+      break;
+    case OptionId::Threads:
+      with_threads = true;
+      break;
+    case OptionId::Mixed:
+      with_mixed = true;
+      break;
   }
+  spelling.customized |= option->families == kLogsOnly;
   return true;
 }
 

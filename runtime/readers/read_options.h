@@ -10,15 +10,16 @@
 #include "runtime/input/limits.h"
 #include "runtime/input/window.h"
 #include "runtime/json/vectors.h"
+#include "runtime/readers/format_table.h"
+#include "runtime/readers/times.h"
 
 namespace nwp::runtime {
 
-enum class Format : uint8_t { Events, Chrome, Otlp, Jaeger, Zipkin, Spans, Xml, Html, Tags, Json };
-
-std::optional<Format> format_named(std::string_view name);
-std::string_view name_of(Format format);
 // "events, chrome, …"
 std::string format_names();
+
+// What becomes of a record of a log that has no known kind.
+enum class OtherRecords : uint8_t { Refuse, Event, Skip };
 
 // How a log in the `events` format spells its structure.
 struct EventSpelling {
@@ -29,6 +30,9 @@ struct EventSpelling {
   std::string trace_key = "trace";
   // The values of the kind key that mean each of kWords. An empty list means the word itself.
   std::vector<std::string> kinds[4];
+  OtherRecords others = OtherRecords::Refuse;
+  const TimeUnit* unit = nullptr;  // of `time`, if the rules say
+  bool customized = false;
 };
 
 struct ReadOptions {
@@ -36,6 +40,10 @@ struct ReadOptions {
   std::optional<Encoding> encoding;  // for a file with no byte-order mark
   bool with_events = false;
   bool with_attributes = false;
+  bool with_links = false;
+  bool with_async = false;
+  bool with_threads = false;
+  bool with_mixed = false;
   EventSpelling spelling;
   Limits limits;
 
@@ -43,7 +51,7 @@ struct ReadOptions {
   std::optional<Vectors> vectors = best_vectors();
   size_t window_bytes = Window::kUsualCapacity;
 
-  // Applies one option of an `input` item. Returns false if there is no such option.
+  // Applies one option of an `input` item. Returns false if there is no such option, or it cannot have that value.
   bool set(std::string_view name, std::string_view value);
 };
 

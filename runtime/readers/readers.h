@@ -6,6 +6,7 @@
 #include "runtime/readers/fields.h"
 #include "runtime/readers/read_options.h"
 #include "runtime/readers/sink.h"
+#include "runtime/text/escape.h"
 
 namespace nwp::runtime {
 
@@ -16,7 +17,13 @@ struct Reading {
   const Fields& fields;
   const ReadOptions& options;
   Sink& sink;
+
+  // For what concerns the whole file. `doubt` must be printable.
+  void warn(std::string_view doubt) const { sink.warn(concat(file == "-" ? "<stdin>" : printable(file), ": ", doubt)); }
 };
+
+// The end of the advice for a line that is not JSON.
+inline constexpr std::string_view kWhatMixedDoes = "skips prefixes and lines that are not JSON";
 
 // Each reads a whole file, and returns false if it held no event. Each throws InputError.
 bool read_events(const Reading& reading);

@@ -3,23 +3,13 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <vector>
 
 #include "runtime/json/scan.h"
 #include "runtime/readers/fields.h"
 
 namespace nwp::runtime {
-
-// Most texts are short, and their sizes would make memcpy's own branches hard to predict.
-inline void copy_text(const char* text, uint32_t size, char* to) {
-  if (size - 4 > 12) return void(std::copy_n(text, size, to));
-  const uint32_t inner = size / 8 * 4;
-  const auto copy_four = [&](uint32_t at) { std::memcpy(to + at, text + at, 4); };
-  copy_four(0);
-  copy_four(inner);
-  copy_four(size - 4 - inner);
-  copy_four(size - 4);
-}
 
 // The compact form in which an event's fields wait to be fed. A row lists the present fields: for each a 16-bit
 // number, then eight bytes, or a 32-bit size and the text. It ends with kEndOfRow.
@@ -77,9 +67,37 @@ class Rows {
     }
   }
 
+  // All the bytes of a row.
+  std::string_view whole(const char* row) const {
+    const char* at = row;
+    for (Tag field = take<Tag>(at); field != kEndOfRow; field = take<Tag>(at)) {
+      const size_t size = is_text_[field] != 0 ? take<uint32_t>(at) : sizeof(uint64_t);
+      at += size;
+    }
+    return {row, at};
+  }
+
+  // The first field is the name.
+  static std::optional<std::string_view> name_in(const char* row) {
+    if (take<Tag>(row) != 0) return std::nullopt;
+    const auto size = take<uint32_t>(row);
+    return std::string_view(row, size);
+  }
+
  private:
   using Tag = uint16_t;
   static constexpr Tag kEndOfRow = 0xFFFF;
+
+  // Most texts are short, and their sizes would make memcpy's own branches hard to predict.
+  static void copy_text(const char* text, uint32_t size, char* to) {
+    if (size - 4 > 12) return void(std::copy_n(text, size, to));
+    const uint32_t inner = size / 8 * 4;
+    const auto copy_four = [&](uint32_t at) { std::memcpy(to + at, text + at, 4); };
+    copy_four(0);
+    copy_four(inner);
+    copy_four(size - 4 - inner);
+    copy_four(size - 4);
+  }
 
   template <class Word>
   static void put(char*& at, Word word) {

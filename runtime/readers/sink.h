@@ -25,11 +25,24 @@ class Locator {
   virtual Location locate(Place place) const = 0;
 };
 
+class TraceSink;
+
+// The other orders in which a trace may have happened, since some of its siblings started together.
+class Ties {
+ public:
+  virtual ~Ties() = default;
+  // How many orders there are, or else some number above `most`.
+  virtual uint64_t count_orders(uint64_t most) = 0;
+  // Order 0 reverses each tie. The others, up to the count less two, are the rest apart from the written one.
+  virtual void feed_in_order(uint64_t order, TraceSink& trace) = 0;
+};
+
 struct TraceOrigin {
   std::string_view file;
   std::string name;
   const Locator* locator = nullptr;
-  bool alone = false;  // its file has no other trace
+  bool alone = false;    // its file has no other trace
+  Ties* ties = nullptr;  // if it has any; for use in TraceSink::finish
 
   Location locate(Place place) const {
     Location found = locator != nullptr ? locator->locate(place) : Location{.line = place};
@@ -54,18 +67,26 @@ class TraceSink {
 enum class Note : uint8_t {
   OtherPhase,
   Instant,
+  AsyncEvent,
   StrayEnd,
+  ForeignEnd,
   MismatchedName,
   Overhang,
   InheritedEnd,
   NegativeDuration,
   SpanEvent,
+  SpanLink,
+  RepeatedSpan,
+  HalfTraceId,
   MissingParent,
   ParentCycle,
   SharedId,
   MergedReport,
   OverlappingSiblings,
   ForeignDocument,
+  OtherRecord,
+  TextLine,
+  BrokenLine,
   UnfinishedTag,
   RepeatedAttribute,
   RecordOfSpoiledTrace,
@@ -85,7 +106,26 @@ class Sink {
   // Such as "skipped 3 instants", for each kind that was noted.
   std::vector<std::string> describe_notes() const;
 
+  // A note in its own words, which must be printable. A repeated one is dropped.
+  void remark(std::string text) { remarks_.add(std::move(text)); }
+  // The same for a reason to doubt the verdicts.
+  void warn(std::string text) { warnings_.add(std::move(text)); }
+  std::vector<std::string> describe_warnings() const;
+
  private:
+  // The first few different texts.
+  class Texts {
+   public:
+    void add(std::string text);
+    void append_to(std::vector<std::string>& lines) const;
+
+   private:
+    std::vector<std::string> kept_;
+    bool has_more_ = false;
+  };
+
+  Texts remarks_;
+  Texts warnings_;
   uint64_t notes_[kNoteKinds] = {};
 };
 

@@ -1,11 +1,17 @@
 nwp_runtime_sources(readers
   arena.cpp
+  binary.cpp
   chrome.cpp
+  chrome_order.cpp
+  chrome_process.cpp
   chrome_thread.cpp
   detect.cpp
   events.cpp
   fields.cpp
   inputs.cpp
   json.cpp
+  log_clock.cpp
+  mixed_lines.cpp
   read_options.cpp
-  sink.cpp)
+  sink.cpp
+  times.cpp)

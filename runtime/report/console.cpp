@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <csignal>
 #include <cstdlib>
 #include <utility>
 
@@ -53,6 +54,13 @@ std::string progress_line(std::string_view file, const ReadProgress& progress, s
 }
 
 }  // namespace
+
+void survive_closed_pipes() {
+  // Unlike SIG_IGN, a handler is not passed on to other programs.
+  struct sigaction action = {};
+  action.sa_handler = [](int /*signal*/) {};
+  sigaction(SIGPIPE, &action, nullptr);
+}
 
 Output::Output(int descriptor)
     : descriptor_(descriptor),

@@ -41,6 +41,9 @@ class Output {
   class Console* shares_screen_with_ = nullptr;
 };
 
+// From now on, a write to a pipe that nobody reads fails like any other, and does not end the process.
+void survive_closed_pipes();
+
 // Standard output and standard error, with a progress bar that gets out of their way.
 class Console {
  public:

@@ -13,6 +13,8 @@ constexpr size_t kLongestRule = 200;
 
 // The file is left out if it is `known_file`.
 std::string location_text(const Location& location, std::string_view known_file = {}) {
+  // A binary file has no lines.
+  if (location.file == known_file && location.line == 0 && !location.detail.empty()) return abridged(location.detail);
   return concat(location.file == known_file ? "line " : file_text(location.file) + (location.line == 0 ? "" : ":"),
                 location.line == 0 ? "" : concat(location.line), location.detail.empty() ? "" : ", ",
                 abridged(location.detail));

@@ -32,7 +32,7 @@ class JunitReport final : public Report {
       failed += summary.standing_of(property) == Summary::Standing::Violated ? 1 : 0;
       skipped += summary.standing_of(property) == Summary::Standing::Undecided ? 1 : 0;
     }
-    const bool broken = summary.error_count > 0 || summary.ending == Summary::Ending::Interrupted;
+    const bool broken = !summary.errors.empty() || summary.ending == Summary::Ending::Interrupted;
     const std::string suite = markup_escaped(failures_.empty() ? "nwp" : program_.properties[0].file.view());
     const std::string counts = concat(" tests=\"", failures_.size() + (broken ? 1 : 0), "\" failures=\"", failed,
                                       "\" errors=\"", broken ? 1 : 0, '"');
@@ -85,7 +85,7 @@ class JunitReport final : public Report {
     out_.write("    <testcase name=\"(input)\" classname=\"", suite, "\">\n      <error message=\"",
                markup_escaped(message), "\">");
     for (const Summary::Error& error : summary.errors)
-      out_.write(markup_escaped(concat(error.place, ": ", error.cause, '\n')));
+      out_.write(markup_escaped(concat(error.place, error.place.empty() ? "" : ": ", error.cause, '\n')));
     out_.write("</error>\n    </testcase>\n");
   }
 

@@ -34,7 +34,8 @@ struct Summary {
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
   Ending ending = Ending::Complete;
-  bool unjudged_input = false;  // there may be traces that were never opened
+  bool refused_for_warnings = false;  // by --strict; the last of `errors` says so
+  bool unjudged_input = false;        // there may be traces that were never opened
 
   // A property holds only if it does on all of the input.
   Standing standing_of(uint64_t property) const;

@@ -59,8 +59,12 @@ class Show {
     if (printer.traces() > 0 || !error_) {
       if (most_nodes > 0) printer.print(out, files_.size() > 1);
       out.write(most_nodes > 0 ? "\n# " : "# ", format_ ? name_of(*format_) : "empty", ": ",
-                counted(printer.traces(), "trace"), ", ", counted(printer.events(), "event"), '\n');
+                counted(printer.traces(), "trace"), ", ", counted(printer.events(), "event"),
+                error_ ? " before the error" : "", '\n');
+      for (const std::string& warning : printer.describe_warnings()) out.write("# warning: ", warning, '\n');
       for (const std::string& note : printer.describe_notes()) out.write("# ", note, '\n');
+      for (const auto& [key, reason] : unreadable_)
+        out.write("# ", in_quotes(key), " cannot be a field where it is ", reason, '\n');
       if (too_many_keys_) out.write("# only the first ", kMostKeys, " keys are shown\n");
       out.write(field_items(keys_));
     }
@@ -85,18 +89,23 @@ class Show {
     }
     Fields fields({infos.data(), infos.size()});
     fields.on_lookup = std::move(on_lookup);
+    fields.on_unreadable = [this](std::string_view key, const Scalar& value) {
+      // The members of an object have keys of their own.
+      if (value.type != Scalar::Type::Object) unreadable_.emplace(key, describe(value));
+    };
     Inputs inputs(fields, options_, sink);
     std::string_view current;
     try {
       for (const std::string& file : files_) {
         current = file;
-        if (const std::optional<Format> format = inputs.read(source_of_file(file), file).format) format_ = format;
+        inputs.read(source_of_file(file), file);
       }
       inputs.finish();
     } catch (const InputError& error) {
       if (!error_) error_ = error;
       if (error_->file.empty()) error_->file = current;
     }
+    format_ = inputs.format();
   }
 
   // What cannot be read twice is kept in memory.
@@ -113,10 +122,34 @@ class Show {
   std::map<std::string, std::string> copies_;
   std::unordered_set<std::string, StringHash, std::equal_to<>> known_;
   std::vector<KeySurvey> keys_;
+  std::map<std::string, std::string> unreadable_;  // the first such value of each key
   bool too_many_keys_ = false;
   std::optional<Format> format_;
   std::optional<InputError> error_;
 };
+
+// "kind=VALUE, unit=s|ms|us|ns, events, …"
+std::string option_forms() {
+  std::string forms;
+  for (const OptionInfo& option : kInputOptions) {
+    append(forms, forms.empty() ? "" : ", ", option.name);
+    if (option.value == OptionValue::Key || option.value == OptionValue::KindWord) forms += "=VALUE";
+    for (const std::string_view& choice : option.choices) {
+      if (!choice.empty()) append(forms, &choice == option.choices ? '=' : '|', choice);
+    }
+  }
+  return forms;
+}
+
+void set_option(ReadOptions& options, std::string_view written) {
+  const size_t equals = written.find('=');
+  const bool valued = equals != std::string_view::npos;
+  const OptionInfo* option = option_named(written.substr(0, equals));
+  if (option == nullptr || valued == (option->value == OptionValue::None) ||
+      !options.set(option->name, valued ? written.substr(equals + 1) : "")) {
+    throw UsageError{"one of " + option_forms()};
+  }
+}
 
 }  // namespace
 
@@ -127,20 +160,13 @@ int show_main(int argc, char** argv) {
   Flags flags;
   flags.add_heading("Options");
   add_format_flags(flags, options);
-  flags.add_value(
-      "--with", "OPTION", "as in an `input` item: events, attributes, or such as kind=ev and call=enter",
-      [&options](std::string_view option) {
-        const size_t equals = option.find('=');
-        const bool valued = equals != std::string_view::npos;
-        if (valued == is_listed(option.substr(0, equals), " events attributes ") ||
-            !options.set(option.substr(0, equals), valued ? option.substr(equals + 1) : "")) {
-          throw UsageError{"events, attributes, or one of kind, trace, call, return, event and end with =VALUE"};
-        }
-      });
+  flags.add_value("--with", "OPTION", "as in an `input` item, such as events, attributes, kind=ev or unit=ms",
+                  [&options](std::string_view written) { set_option(options, written); });
   flags.add_number("--nodes", "how many nodes to print", most_nodes, 0);
   flags.add_switch("--help", "show this text", help);
   add_limit_flags(flags, options.limits);
 
+  survive_closed_pipes();
   Console console;
   try {
     std::vector<std::string> files = flags.parse(argc, argv);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/readers/spans/span.h"
 #include "runtime/report/explanation.h"
 #include "runtime/text/escape.h"
 
@@ -34,7 +35,9 @@ class TreePrinter::Trace final : public TraceSink {
     if (kind == EventKind::Call) ++depth_;
   }
 
-  void finish() override {}
+  void finish() override {
+    if (tree_ != nullptr) tree_->ended = true;
+  }
 
  private:
   void close(const Value* values) {
@@ -71,18 +74,19 @@ void TreePrinter::print(Output& out, bool with_files) const {
     out.write(out.styled(Style::Faint, concat("trace ", in_quotes(tree->origin.name),
                                               with_files ? " in " + file_text(tree->origin.file) : "")),
               '\n');
-    for (const Node& node : tree->nodes) print_node(out, node);
+    for (const Node& node : tree->nodes) print_node(out, *tree, node);
   }
   if (nodes_omitted_ > 0) out.write("and ", counted(nodes_omitted_, "more node"), "; --nodes shows more\n");
 }
 
-void TreePrinter::print_node(Output& out, const Node& node) const {
+void TreePrinter::print_node(Output& out, const Tree& tree, const Node& node) const {
   out.write(std::string(2 * (1 + std::min(node.depth, kDeepestIndent)), ' '),
             node.depth > kDeepestIndent ? concat("[depth ", node.depth + 1, "] ") : "",
             out.styled(Style::Strong, name_text(node.values[0].value_or(""))));
   if (!node.returned) {
     constexpr std::string_view kMarks[] = {" (no return)", " (return with no call)", " (event)"};
-    out.write(out.styled(Style::Caution, kMarks[static_cast<size_t>(node.kind)]));
+    const bool unknown = node.kind == EventKind::Call && !tree.ended;
+    out.write(out.styled(Style::Caution, unknown ? " (open at the error)" : kMarks[static_cast<size_t>(node.kind)]));
   }
   const auto print_value = [&](std::string_view prefix, size_t key, const std::string& text) {
     out.write(' ', out.styled(Style::Faint, concat(prefix, abridged(keys_[key].key()), '=')),
@@ -90,7 +94,9 @@ void TreePrinter::print_node(Output& out, const Node& node) const {
                                                      : abridged(text, kLongestShownValue));
   };
   for (size_t key = 1; key < keys_.size(); ++key) {
-    if (node.values[key]) print_value("", key, *node.values[key]);
+    const bool in_heading = keys_[key].key() == kTraceIdKey && node.values[key] == tree.origin.name;
+    if (node.values[key] && !in_heading && !(keys_[key].key() == kParentIdKey && node.depth > 0))
+      print_value("", key, *node.values[key]);
   }
   for (size_t key = 0; key < node.return_values.size(); ++key) {
     const std::optional<std::string>& text = node.return_values[key];

@@ -38,9 +38,10 @@ class TreePrinter final : public Sink {
   struct Tree {
     TraceOrigin origin;
     std::vector<Node> nodes;
+    bool ended = false;
   };
 
-  void print_node(Output& out, const Node& node) const;
+  void print_node(Output& out, const Tree& tree, const Node& node) const;
 
   std::vector<KeySurvey>& keys_;
   uint64_t nodes_left_;

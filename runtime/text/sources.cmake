@@ -1,4 +1,3 @@
 nwp_runtime_sources(text
   escape.cpp
-  strings.cpp
-  utf8.cpp)
+  strings.cpp)

@@ -33,6 +33,26 @@ std::string to_hex(uint64_t number, unsigned digits) {
   return text;
 }
 
+std::string bytes_to_hex(std::string_view bytes) {
+  std::string hex(2 * bytes.size(), '0');
+  for (size_t at = 0; at < hex.size(); ++at) hex[at] = "0123456789abcdef"[bytes[at / 2] >> (at % 2 == 0 ? 4 : 0) & 15];
+  return hex;
+}
+
+std::string to_base64(std::string_view bytes) {
+  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  uint32_t bits = 0;
+  int count = 0;
+  for (const uint8_t byte : bytes) {
+    bits = bits << 8 | byte;
+    for (count += 8; count >= 6; count -= 6) text += kDigits[bits >> (count - 6) & 63];
+  }
+  if (count > 0) text += kDigits[bits << (6 - count) & 63];
+  text.append(-text.size() % 4, '=');
+  return text;
+}
+
 bool equals_ignoring_case(std::string_view text, std::string_view lower_case) {
   return std::equal(text.begin(), text.end(), lower_case.begin(), lower_case.end(),
                     [](char given, char wanted) { return to_lower(given) == wanted; });

@@ -44,6 +44,9 @@ inline int hex_value(char c) {
 }
 std::string to_lower(std::string_view text);
 std::string to_hex(uint64_t number, unsigned digits);
+// Each byte as two digits.
+std::string bytes_to_hex(std::string_view bytes);
+std::string to_base64(std::string_view bytes);
 bool equals_ignoring_case(std::string_view text, std::string_view lower_case);
 
 // Whether `word` is in `words`, a list with a space before and after each word.

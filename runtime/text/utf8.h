@@ -41,9 +41,15 @@ inline size_t utf8_character_size(const char* at, size_t available) {
   return !continues(3) || (lead == 0xF0 && byte(1) < 0x90) || (lead == 0xF4 && byte(1) > 0x8F) ? 0 : 4;
 }
 
-// How many bytes at the start of `text` are ASCII, and how many are whole and well-formed characters.
-size_t ascii_prefix_size(std::string_view text);
-size_t valid_utf8_size(std::string_view text);
+inline bool is_utf8(std::string_view text) {
+  uint8_t bits = 0;
+  for (const char byte : text) bits |= static_cast<uint8_t>(byte);
+  for (size_t size = 0; bits >= 0x80 && !text.empty(); text.remove_prefix(size)) {
+    size = utf8_character_size(text.data(), text.size());
+    if (size == 0) return false;
+  }
+  return true;
+}
 
 // The code of a well-formed character of `size` bytes.
 inline uint32_t utf8_code(const char* at, size_t size) {

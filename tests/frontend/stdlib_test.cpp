@@ -26,7 +26,8 @@ std::string table_row(const frontend::Compilation& program, const frontend::Item
   EXPECT_NE(item.description, "") << item.name.text << " needs a comment";
   const frontend::Symbol& symbol = program.symbols[item.name.symbol];
   if (item.kind == frontend::Item::Kind::Field) {
-    const std::string key = symbol.key == symbol.name ? "" : fmt::format(" from `{}`", symbol.key);
+    std::string key = symbol.key == symbol.name ? "" : fmt::format(" from `{}`", symbol.key);
+    if (const size_t bar = key.find(" | "); bar != std::string::npos) key.replace(bar, 3, "` or `");
     return fmt::format("| `{}` | {} field{} | {} |\n", symbol.name, item.type.text, key, item.description);
   }
   std::string heading = symbol.name;

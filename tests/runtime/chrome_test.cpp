@@ -25,7 +25,7 @@ TEST(Chrome, SortsStablyByTime) {
 }
 
 TEST(Chrome, PutsTheLongerSliceFirstAndThenKeepsWrittenOrder) {
-  EXPECT_EQ(nested({"X short 0 1", "X first 0 5", "X second 0 5"}), "<first <second <short >short >second >first $");
+  EXPECT_EQ(nested({"X first 0 5", "X second 0 5", "X short 0 1"}), "<first <second <short >short >second >first $");
 }
 
 TEST(Chrome, MergesCompleteSlicesAtOneInstant) {
@@ -48,7 +48,8 @@ TEST(Chrome, EndsAnUnfinishedSliceOnlyWithItsParent) {
 }
 
 TEST(Chrome, AccountsForEndsThatFitNoBegin) {
-  EXPECT_EQ(nested({"E a 0", "X x 1 5", "E b 2"}), ">a <x >x $\n# skipped 1 E event with no B, inside an X");
+  EXPECT_EQ(nested({"E a 0", "X x 1 5", "E b 2"}),
+            ">a <x >x $\n# skipped 1 E event with no B, inside an X or a `#thread`");
   EXPECT_EQ(nested({"B a 0", "E b 1"}), "<a >b $\n# found 1 slice with mismatched names on B and E");
 }
 
@@ -73,15 +74,45 @@ TEST(Chrome, GivesAReturnTheFieldsThatItLacks) {
       "[p:1] <a{cat=c,args.n=1} >a{cat=c,args.n=2} $");
 }
 
-TEST(Chrome, RefusesAFileThatIsCutInsideARecordOrAnObject) {
+TEST(Chrome, RefusesAFileThatIsCutInsideARecordButNotAfterOne) {
   EXPECT_THAT(read(profile({"B a 0"}) + R"({"ph":"E","t)"), StartsWith("! 2:13 the input is cut off"));
-  EXPECT_THAT(read("{\"traceEvents\":" + profile({"B a 0"})), HasSubstr("cut off"));
+  EXPECT_THAT(read("{\"traceEvents\":" + profile({"B a 0"})),
+              StartsWith("[1:2] <a $\n# file: the profile is not closed"));
 }
 
 TEST(Chrome, KeepsGoingWithTheOtherThreads) {
   EXPECT_THAT(read(R"([{"ph":"B","tid":1,"ts":"x"},{"ph":"B","tid":1,"ts":1},{"ph":"B","tid":2,"ts":1}])",
                    {.keep_going = true}),
               AllOf(StartsWith("[0:2] < $\n! 1:0"), HasSubstr("(record 1)")));
+}
+
+TEST(Chrome, LearnsFromTheThreadWhetherChildrenAreWrittenFirst) {
+  EXPECT_EQ(nested({"X in 1 5", "X out 1 5", "X main 0 9"}), "<main <out <in >in >out >main $");
+  EXPECT_EQ(nested({"X main 0 9", "X out 1 5", "X in 1 5"}), "<main <out <in >in >out >main $");
+  EXPECT_EQ(nested({"X last 9 0", "X main 0 9"}), "<main <last >last >main $");
+  EXPECT_EQ(nested({"X main 0 9", "X next 9 0"}), "<main >main <next >next $");
+}
+
+TEST(Chrome, SkipsAnEndOnlyIfTheOpenSliceHasItsOwnToCome) {
+  EXPECT_THAT(nested({"B a 0", "E x 1", "i in 2", "E a 3"}), StartsWith("<a .in >a $\n# skipped 1 E event"));
+  EXPECT_THAT(nested({"B a 0", "E x 1", "i out 2"}), StartsWith("<a >x .out $\n# found 1 slice with mismatched"));
+}
+
+TEST(Chrome, MakesATraceOfEachAsyncIdAcrossThreads) {
+  const std::string text =
+      R"([{"ph":"b","cat":"c","id":1,"name":"a","ts":1,"tid":1},{"ph":"b","cat":"c","id":2,"name":"b","ts":2},
+      {"ph":"e","cat":"c","id":1,"name":"a","ts":3,"tid":2}])";
+  EXPECT_EQ(read(text, {.options = {.with_async = true}}), "[c:1] <a >a $\n[c:2] <b $");
+  EXPECT_THAT(read(text), HasSubstr("`input chrome with async`"));
+}
+
+TEST(Chrome, PutsTheThreadsOfAProcessInTheOrderOfTheirFirstEvents) {
+  EXPECT_EQ(
+      read(
+          R"([{"ph":"X","name":"late","ts":5,"dur":1,"pid":1,"tid":1},{"ph":"B","name":"early","ts":2,"pid":1,"tid":2}])",
+          {.options = {.with_threads = true}}),
+      "[1] <#thread <early >early >#thread <#thread <late >late >#thread $\n# ended 1 unfinished slice with the "
+      "enclosing one");
 }
 
 }  // namespace

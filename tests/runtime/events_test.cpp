@@ -141,5 +141,40 @@ TEST(Events, SkipsDeepExtrasWithoutRecursion) {
   EXPECT_EQ(read(event_with("\"y\":" + repeated("[", 200'000) + repeated("]", 200'000))), "[] . $");
 }
 
+Scenario log_with(std::string_view option, std::string_view value, std::vector<std::string> fields = {}) {
+  Scenario scenario = as(Format::Events, std::move(fields));
+  EXPECT_TRUE(scenario.options.set(option, value));
+  return scenario;
+}
+
+TEST(Events, TakesOtherRecordsAsTheRulesSay) {
+  const std::string log = R"({"kind":"info","name":"a"}{"name":"b"}{"kind":"call","name":"c"})";
+  EXPECT_EQ(read(log, log_with("others", "event")), "[] .a .b <c $");
+  EXPECT_EQ(read(log, log_with("others", "skip")), "[] <c $\n# skipped 2 records of another kind");
+  EXPECT_THAT(read(log, as(Format::Events)), HasSubstr("with others"));
+}
+
+TEST(Events, FindsTheRecordsAmongOtherLines) {
+  EXPECT_EQ(
+      read("starting {up}\nweb-1 | " + event_with(R"("name":"a")") + "web-1 | {\"kind\":\"ev\n", log_with("mixed", "")),
+      "[] .a $\n# skipped 1 line of text other than JSON\n"
+      "# skipped 1 line with JSON that is cut off or malformed, so events may be missing");
+}
+
+TEST(Events, ReadsTimesInAUnitOrAsDates) {
+  const auto time_of = [](std::string_view written, std::string_view unit) {
+    return read(repeated(event_with(concat("\"time\":", written)), 3), log_with("unit", unit, {"time:int"}));
+  };
+  const std::string wanted = "[]" + repeated(" .{time=1704103200500000000}", 3) + " $";
+  EXPECT_EQ(time_of("1704103200.5", "s"), wanted);
+  EXPECT_EQ(time_of("1704103200500", "ms"), wanted);
+  for (const std::string_view date : {"2024-01-01T10:00:00.5Z", "2024-01-01 10:00:00,500", "2024-01-01T11:30:00.5+0130",
+                                      "2024-01-01T05:00:00.5-05:00", "20240101T100000.5Z"}) {
+    EXPECT_EQ(time_of(concat('"', date, '"'), "ms"), wanted);
+  }
+  EXPECT_THAT(time_of("1704103200500", "us"), HasSubstr("looks like milliseconds"));
+  EXPECT_THAT(time_of("\"2024-02-30T10:00:00Z\"", "s"), HasSubstr("expected a number, or a date"));
+}
+
 }  // namespace
 }  // namespace nwp::runtime::test

@@ -70,7 +70,7 @@ TEST(Input, NamesWhatItCannotRead) {
   for (const std::string_view text : {"hello", "[1]", R"({"a":1})", R"([{"kind":"call"}])"}) {
     EXPECT_THAT(read(text), AllOf(StartsWith("! 1:0 cannot tell the format"), HasSubstr("--input"))) << text;
   }
-  EXPECT_THAT(read(kLog, as(Format::Spans)), HasSubstr("not otlp, jaeger or zipkin"));
+  EXPECT_THAT(read(kLog, as(Format::Spans)), HasSubstr("not otlp, jaeger, zipkin or console"));
 }
 
 TEST(Input, HasNoEventsIfItIsBlank) {

@@ -1,8 +1,10 @@
 """What scripts rely on: flags, exit statuses, and when verdicts are written."""
 import json
+import os
 import signal
 import subprocess
 import unittest
+from pathlib import Path
 
 from monitors import (FOLDER, GOOD, PANIC, PUBLIC, execute, line, monitor, records, run, saved, send, start, verdicts)
 
@@ -152,7 +154,8 @@ class Pipes(unittest.TestCase):
         for number in (signal.SIGINT, signal.SIGTERM):
             with start(*JSON) as process:
                 self.assertIn('"calm"', send(process, GOOD + PANIC))
-                process.send_signal(number)
+                # `timeout` may not yet be ready to pass it on.
+                os.kill(int(Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text()), number)
                 self.assertEqual(process.wait(), 128 + number)
                 output, errors = process.communicate()
                 self.assertEqual(output, "")

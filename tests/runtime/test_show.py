@@ -42,5 +42,5 @@ field args_ok: bool from "args.ok"  # 1 event: true
     def test_it_shows_what_comes_before_an_error(self) -> None:
         result = execute(NWP, "show", stdin=line("call", "f") + "{")
         self.assertEqual(result.returncode, 2)
-        self.assertIn("  f (no return)\n", result.stdout)
+        self.assertIn("  f (open at the error)\n\n# events: 1 trace, 1 event before the error\n", result.stdout)
         self.assertIn("<stdin>:2:2: error: the input is cut off", result.stderr)

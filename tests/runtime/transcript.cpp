@@ -55,6 +55,7 @@ class Scribe final : public Sink {
     for (const std::string& line : lines_) append(text, line, '\n');
     for (const std::string& line : errors_) append(text, line, '\n');
     for (const std::string& note : describe_notes()) append(text, "# ", note, '\n');
+    for (const std::string& warning : describe_warnings()) append(text, "# ", warning, '\n');
     if (!text.empty()) text.pop_back();
     return text;
   }
@@ -110,14 +111,6 @@ std::string transcript(const std::vector<std::string_view>& files, const Scenari
     scribe.add_error(error);
   }
   return scribe.text();
-}
-
-std::string up_to_refusal(std::string_view transcript) {
-  if (transcript.ends_with(" $")) return std::string(transcript);
-  std::string_view events = transcript.starts_with("! ") ? "" : transcript.substr(0, transcript.rfind("\n! "));
-  if (events.substr(std::min(events.size(), events.rfind(' '))).starts_with(" .#text"))
-    events = events.substr(0, events.rfind(' '));
-  return concat(events, '!');
 }
 
 std::vector<Scenario> equivalent_scenarios(const Scenario& scenario) {

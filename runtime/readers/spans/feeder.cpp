@@ -22,9 +22,12 @@ SpanFeeder::SpanFeeder(const Fields& fields, const Rows& rows, const SpanIds& id
       end_(fields.with_key("end")),
       kind_(fields.with_key("kind")),
       error_(fields.with_key("error")),
+      trace_id_field_(fields.with_key(kTraceIdKey)),
+      parent_id_(fields.with_key(kParentIdKey)),
       values_(fields.size()) {}
 
-void SpanFeeder::feed(const SpanTree& tree, TraceSink& trace) {
+void SpanFeeder::feed(const SpanTree& tree, std::string_view trace_id, TraceSink& trace) {
+  trace_id_ = trace_id;
   loaded_ = SpanTree::kNone;
   events_.clear();
   open_.assign(1, {SpanTree::kNone, tree.first_root(), 0});
@@ -72,17 +75,17 @@ void SpanFeeder::queue_events(const SpanTree& tree, uint32_t node) {
   }
   add(*tree[node].span);
   if (tree[node].later_report != SpanTree::kNone) {
-    // A span that was reported twice has its annotations twice. They are told apart by time and name.
+    // A span that was reported twice has its annotations and tags twice.
     std::set<std::pair<int64_t, std::string_view>> seen;
     const auto repeated = [&](const SpanEvent* event) {
-      std::vector<Value> values(fields_.size());
-      rows_.overlay(event->row(), values.data());
-      return !seen.emplace(event->time, std::string_view(values[0].text, values[0].size)).second;
+      return !seen.emplace(event->time, rows_.whole(event->row())).second;
     };
     const auto kept = std::remove_if(events_.rbegin(), events_.rend() - below, repeated);
     events_.erase(events_.begin() + below, kept.base());
   }
-  const auto later = [](const SpanEvent* a, const SpanEvent* b) { return a->time > b->time; };
+  const auto later = [](const SpanEvent* a, const SpanEvent* b) {
+    return std::pair(a->source, a->time) > std::pair(b->source, b->time);
+  };
   if (!std::is_sorted(events_.begin() + below, events_.end(), later)) {
     std::stable_sort(events_.begin() + below, events_.end(), later);
   }
@@ -93,7 +96,13 @@ void SpanFeeder::load_span(const SpanTree& tree, uint32_t node) {
   const SpanRecord& span = *tree[node].span;
   Value* values = values_.data();
   clear(values_);
-  if (span.resource != nullptr && span.resource->row != nullptr) rows_.overlay(span.resource->row, values);
+  if (reads_ids_) [[unlikely]] {
+    offer(trace_id_field_, trace_id_);
+    if (span.parent != SpanId{}) offer(parent_id_, parent_text_ = ids_.text_of(span.parent));
+  }
+  for (const Resource* around = span.resource; around != nullptr; around = around->outer) {
+    if (around->row != nullptr) rows_.overlay(around->row, values);
+  }
   for (uint32_t later = tree[node].later_report; later != SpanTree::kNone; later = tree[later].later_report) {
     rows_.overlay(tree[later].span->row(), values);
   }
@@ -105,6 +114,10 @@ void SpanFeeder::load_span(const SpanTree& tree, uint32_t node) {
     if (fields_[field].type != FieldType::Bool) fields_.convert(field, Scalar::of_bool(span.error), values[field]);
   }
   set_time(end_, span.end, end_digits_);
+}
+
+void SpanFeeder::offer(Fields::Indices fields, std::string_view text) {
+  for (const uint32_t field : fields) fields_.try_convert(field, Scalar::of(text), values_[field]);
 }
 
 inline void SpanFeeder::set_time(Fields::Indices fields, int64_t time, std::string& digits) {

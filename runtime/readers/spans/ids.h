@@ -29,7 +29,9 @@ class SpanIds {
  public:
   void parse(std::string_view written, SpanId& id);
   std::string text_of(SpanId id) const;
-  bool less(SpanId a, SpanId b) const { return a.named() || b.named() ? text_of(a) < text_of(b) : a.value < b.value; }
+  void clear() {
+    if (!names_.empty()) *this = {};
+  }
 
  private:
   SpanId parse_unusual(std::string_view written);

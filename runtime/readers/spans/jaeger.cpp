@@ -39,6 +39,8 @@ class JaegerParser final : public SpanParser {
         cursor_.elements([this] { read_span(); });
       } else if (key == "resourceSpans" || key == "batches" || key == "traceId") {
         refuse_foreign(key, "jaeger");
+      } else if (key == "errors") {
+        read_reply_errors();
       } else if (key == "processes") {
         cursor_.members([this](std::string_view id) { read_process(process_with_id(id)); });
       } else {
@@ -79,10 +81,10 @@ class JaegerParser final : public SpanParser {
           span_.start = microseconds(cursor_.value(), "startTime");
           return;
         case kDuration:
-          span_.end = microseconds(cursor_.value(), "duration");
+          span_.end = duration_of(cursor_.value());
           return;
         case kTags:
-          return read_tags(Owner::SpanRecord);
+          return read_tags(Owner::Span);
         case kLogs:
           return read_events([this] { return read_log(); });
         case kProcessId:
@@ -96,8 +98,24 @@ class JaegerParser final : public SpanParser {
       }
     });
     if (trace_ == nullptr) set_trace(Scalar::of(trace_id_));
-    choose_parent();
+    const Reference* parent = choose_parent();
+    for (const Reference& reference : references_) {
+      if (&reference != parent && begin_link()) end_link(reference.trace, reference.span);
+    }
     end_span();
+  }
+
+  // It is written without a sign, so one that is negative has wrapped around.
+  int64_t duration_of(const Scalar& written) {
+    constexpr size_t kWrappedDigits = 20;
+    const std::optional<Decimal> wrapped =
+        written.size == kWrappedDigits ? parse_decimal(written.text()) : std::nullopt;
+    int64_t duration = 0;
+    if (wrapped && wrapped->magnitude > INT64_MAX && !wrapped->negative &&
+        !__builtin_mul_overflow(static_cast<int64_t>(wrapped->magnitude), 1000, &duration)) {
+      return duration;
+    }
+    return microseconds(written, "duration");
   }
 
   void read_own_process() {
@@ -117,15 +135,16 @@ class JaegerParser final : public SpanParser {
     references_.push_back(reference);
   }
 
-  void choose_parent() {
+  const Reference* choose_parent() {
     for (const bool child_of : {true, false}) {
       for (const Reference& reference : references_) {
         if (reference.child_of != child_of || !reference.span.present()) continue;
         if (reference.trace.size > 0 && &store_.trace_with_id(reference.trace.text()) != trace_) continue;
         span_.parent = reference.span;
-        return;
+        return &reference;
       }
     }
+    return nullptr;
   }
 
   int64_t read_log() {
@@ -154,8 +173,8 @@ class JaegerParser final : public SpanParser {
     for_each_attribute(read_tag, [&](const Scalar& name, const Scalar& value) {
       set_attribute(owner, name.text(), value);
       if (owner == Owner::Event && name.is("event")) set_name(owner, value);
-      if (owner == Owner::SpanRecord && name.is("span.kind")) span_.kind = kind_named(value.text());
-      if (owner == Owner::SpanRecord && name.is("error")) span_.error |= equals_ignoring_case(value.text(), "true");
+      if (owner == Owner::Span && name.is("span.kind")) span_.kind = kind_named(value.text());
+      if (owner == Owner::Span && name.is("error")) span_.error |= equals_ignoring_case(value.text(), "true");
     });
   }
 

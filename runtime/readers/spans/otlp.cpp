@@ -4,57 +4,94 @@ namespace nwp::runtime {
 namespace {
 
 // Protocol Buffers' JSON allows two spellings of each key.
-class OtlpParser final : public SpanParser {
+class OtlpParser final : public SpanParser, public RequestDecoder {
  public:
   using SpanParser::SpanParser;
 
+  void decode(std::string_view request) override {
+    request_ = MemorySource(request);
+    restart(request_);
+    while (cursor_.next_document()) {
+      if (cursor_.peek() != '{') cursor_.fail_expected("a request, which is an object");
+      read_request(0);
+    }
+  }
+
  private:
   static constexpr int kMostWrappers = 2;
-  static constexpr int kMostAttributeLevels = 8;
-  static constexpr size_t kLongestNestedKey = 1024;
 
-  enum Key : uint8_t { kKind = kFirstOwnKey, kStartTime, kEndTime, kAttributes, kStatus, kEvents };
-
-  struct NestedAttribute {
-    std::string key;
-    Scalar value;
+  enum Key : uint8_t {
+    kKind = kFirstOwnKey,
+    kStartTime,
+    kEndTime,
+    kAttributes,
+    kStatus,
+    kEvents,
+    kLinks,
+    kDroppedAttributes,
+    kDroppedEvents,
+    kDroppedLinks,
   };
 
   void read_document() override {
-    nested_.clear();
     if (cursor_.peek() != '[') return read_request(0);
     cursor_.elements([this] { read_request(0); });
   }
 
-  // The query APIs of Jaeger and Tempo wrap the request in "result" and "trace".
+  // The query APIs of Jaeger and Tempo wrap the request in "result" and "trace". Java's logging exporter leaves out
+  // the request, and writes what it holds.
   void read_request(int wrappers) {
     cursor_.release();
+    Resource* resource = nullptr;
     cursor_.members([&](std::string_view key) {
       if (key == "resourceSpans" || key == "batches" || key == "resource_spans") {
-        cursor_.elements([this] { read_resource_spans(); });
+        cursor_.elements([this] {
+          Resource* own = nullptr;
+          cursor_.members([&](std::string_view member) { read_resource_member(member, own); });
+        });
+      } else if (origin_ == Origin::Request && key != "data" && key != "spans") {
+        cursor_.skip();
       } else if ((key == "result" || key == "trace") && wrappers < kMostWrappers && cursor_.peek() == '{') {
         read_request(wrappers + 1);
       } else if (key == "data" || key == "spans" || key == "traceId") {
         refuse_foreign(key, "otlp");
+      } else if (key == "error" || key == "errors") {
+        read_reply_errors();
+      } else if (key == "status") {
+        const Scalar status = cursor_.value();
+        if (status.is("PARTIAL") || status.is("1")) in_.warn("the reply says that it is partial, so spans are missing");
       } else {
-        cursor_.skip();
+        read_resource_member(key, resource);
       }
     });
   }
 
-  void read_resource_spans() {
-    Resource& resource = store_.make_resource();
+  void read_resource_member(std::string_view key, Resource*& resource) {
+    const bool has_scopes = key == "scopeSpans" ||
+                            is_listed(key, " scope_spans instrumentationLibrarySpans instrumentation_library_spans ");
+    if (!has_scopes && key != "resource") return cursor_.skip();
+    if (resource == nullptr) resource = &store_.make_resource();
+    if (has_scopes) return cursor_.elements([&] { read_scope_spans(*resource); });
+    begin_resource();
+    cursor_.member("attributes", [this] { read_attributes(Owner::Resource, true); });
+    end_resource(*resource);
+  }
+
+  void read_scope_spans(const Resource& resource) {
+    Resource& scope = store_.make_resource();
+    scope.outer = &resource;
     cursor_.members([&](std::string_view key) {
-      if (key == "resource") {
-        begin_resource();
-        cursor_.member("attributes", [this] { read_attributes(Owner::Resource); });
-        end_resource(resource);
-      } else if (key == "scopeSpans" ||
-                 is_listed(key, " scope_spans instrumentationLibrarySpans instrumentation_library_spans ")) {
-        cursor_.elements([&] { cursor_.member("spans", [&] { cursor_.elements([&] { read_span(resource); }); }); });
-      } else {
-        cursor_.skip();
-      }
+      if (key == "spans") return cursor_.elements([&] { read_span(scope); });
+      if (!is_listed(key, " scope instrumentationLibrary instrumentation_library ") || cursor_.peek() != '{')
+        return cursor_.skip();
+      begin_resource();
+      cursor_.members([this](std::string_view member) {
+        if (member == "attributes") return read_attributes(Owner::Resource);
+        const Scalar value = cursor_.value();
+        if (member == "name") offer(Owner::Resource, kScopeNameKey, value);
+        if (member == "version") offer(Owner::Resource, kScopeVersionKey, value);
+      });
+      end_resource(scope);
     });
   }
 
@@ -73,9 +110,17 @@ class OtlpParser final : public SpanParser {
           span_.end = nanoseconds(cursor_.value(), "endTimeUnixNano");
           return;
         case kAttributes:
-          return read_attributes(Owner::SpanRecord);
+          return read_attributes(Owner::Span);
         case kStatus:
-          return cursor_.member("code", [this] { span_.error = is_error(cursor_.value()); });
+          return cursor_.members([this](std::string_view member) { read_status_member(member); });
+        case kLinks:
+          return read_links();
+        case kDroppedAttributes:
+          return read_dropped_count(Dropped::Attributes);
+        case kDroppedEvents:
+          return read_dropped_count(Dropped::Events);
+        case kDroppedLinks:
+          return read_dropped_count(Dropped::Links);
         case kEvents:
           return read_events([this] { return read_event(); });
         default:
@@ -83,7 +128,8 @@ class OtlpParser final : public SpanParser {
       }
     });
     // Zero is how Protocol Buffers says that there is no value.
-    if (span_.end == 0 && span_.start != 0) span_.end = kNoTime;
+    if (span_.start == 0) span_.start = kNoTime;
+    if (span_.end == 0) span_.end = kNoTime;
     end_span();
   }
 
@@ -100,69 +146,92 @@ class OtlpParser final : public SpanParser {
         cursor_.skip();
       }
     });
-    return time;
+    return time != 0 ? time : kNoTime;
   }
 
-  void read_attributes(Owner owner) {
+  [[gnu::noinline]] void read_status_member(std::string_view key) {
+    const Scalar value = cursor_.value();
+    if (key == "code") span_.error = is_error(value);
+    if (key == "message") set_status_message(value);
+  }
+
+  [[gnu::noinline]] void read_links() {
+    cursor_.elements([this] { begin_link() ? read_link() : cursor_.skip(); });
+  }
+
+  void read_link() {
+    Scalar trace;
+    SpanId span;
+    cursor_.members([&](std::string_view key) {
+      if (key == "attributes") return read_attributes(Owner::Event);
+      const Scalar value = cursor_.value();
+      if (key == "traceId" || key == "trace_id") trace = value;
+      if (key == "spanId" || key == "span_id") set_id(span, value);
+    });
+    end_link(trace, span);
+  }
+
+  void read_attributes(Owner owner, bool names_service = false) {
     for_each_attribute(
         [this](Attribute& attribute) {
-          had_map_ = false;
+          looked_inside_ = false;
           read_attribute(0, attribute);
-          return !had_map_;
+          return !looked_inside_;
         },
         [&](const Scalar& key, const Scalar& value) {
           set_attribute(owner, key.text(), value);
-          if (owner == Owner::Resource && key.is("service.name")) set_service(value);
+          if (names_service && key.is("service.name")) set_service(value);
           if (!nested_.empty()) set_nested_attributes(owner, key.text());
         });
   }
 
-  // Also adds what a kvlistValue holds to nested_, under keys that are relative to this attribute.
   void read_attribute(int level, Attribute& attribute) {
     cursor_.members([&](std::string_view key) {
       if (key == "key") {
         attribute.key = cursor_.value();
-      } else if (key != "value") {
-        cursor_.skip();
-      } else if (cursor_.peek() != '{') {
-        attribute.value = cursor_.value();
+      } else if (key == "value") {
+        attribute.value = read_any_value(level);
       } else {
-        cursor_.members([&](std::string_view type) { attribute.value = read_typed_value(type, level); });
+        cursor_.skip();
       }
     });
   }
 
-  Scalar read_typed_value(std::string_view type, int level) {
-    if ((type == "kvlistValue" || type == "kvlist_value") && level < kMostAttributeLevels) return read_map(level + 1);
-    Scalar value = cursor_.value();
-    if (value.type == Scalar::Type::Object && type.starts_with("array")) value.type = Scalar::Type::Array;
+  // What a map or an array holds goes to nested_.
+  Scalar read_any_value(int level) {
+    if (cursor_.peek() != '{') return cursor_.value();
+    Scalar value;
+    const bool may_descend = level < kMostAttributeLevels;
+    cursor_.members([&](std::string_view type) {
+      const bool is_array = type == "arrayValue" || type == "array_value";
+      if ((type == "kvlistValue" || type == "kvlist_value") && may_descend) {
+        value = read_container(Scalar::Type::Object, level + 1);
+      } else if (is_array && may_descend && in_.options.with_attributes) {
+        value = read_container(Scalar::Type::Array, level + 1);
+      } else if (!value_types_.contains(type)) {
+        cursor_.skip();
+      } else if (const Scalar found = cursor_.value(); found.present()) {
+        value = found;
+        if (is_array && value.type == Scalar::Type::Object) value.type = Scalar::Type::Array;
+      } else {
+        looked_inside_ = true;  // the next attribute of this shape may have its value here
+      }
+    });
     return value;
   }
 
-  Scalar read_map(int level) {
-    had_map_ = true;
+  Scalar read_container(Scalar::Type type, int level) {
+    looked_inside_ = true;
     cursor_.member("values", [&] {
       cursor_.elements([&] {
         const size_t before = nested_.size();
-        Attribute attribute;
-        read_attribute(level, attribute);
-        // Only keys that a field could have are kept, or a long one would be copied for each key below it.
-        const std::string_view key = attribute.key.text();
-        if (key.size() > kLongestNestedKey) return nested_.resize(before);
-        for (size_t inner = before; inner < nested_.size(); ++inner) {
-          nested_[inner].key = concat(key, '.', nested_[inner].key);
-        }
-        nested_.push_back({std::string(key), attribute.value});
+        if (type == Scalar::Type::Array) return nest_element(before, read_any_value(level));
+        Attribute member;
+        read_attribute(level, member);
+        nest_member(before, member.key.text(), member.value);
       });
     });
-    return {.type = Scalar::Type::Object};
-  }
-
-  void set_nested_attributes(Owner owner, std::string_view key) {
-    if (key.size() > kLongestNestedKey) nested_.clear();
-    for (const NestedAttribute& nested : nested_)
-      set_attribute(owner, concat(key, '.', nested.key), nested.value, true);
-    nested_.clear();
+    return {.type = type};
   }
 
   static SpanKind kind_of(const Scalar& kind) {
@@ -174,20 +243,6 @@ class OtlpParser final : public SpanParser {
     }
     return number >= 0 && number <= static_cast<int>(SpanKind::Consumer) ? static_cast<SpanKind>(number)
                                                                          : SpanKind::Unspecified;
-  }
-
-  bool is_error(const Scalar& code) {
-    std::string_view name = code.text();
-    if (name.starts_with("STATUS_CODE_")) name.remove_prefix(12);
-    if (!code.present() || code.is("0") || code.is("1") || equals_ignoring_case(name, "ok") ||
-        equals_ignoring_case(name, "unset"))
-      return false;
-    if (code.is("2") || equals_ignoring_case(name, "error")) return true;
-    int64_t number = 0;
-    if (!to_integer(code, number) || number < 0 || number > 2) {
-      complain(concat("the status code is ", describe(code), "; expected 0, 1, 2, or the name of unset, ok or error"));
-    }
-    return number == 2;
   }
 
   KeyGuide span_keys_ = {{"traceId", kTraceId},
@@ -204,13 +259,27 @@ class OtlpParser final : public SpanParser {
                          {"end_time_unix_nano", kEndTime},
                          {"attributes", kAttributes},
                          {"status", kStatus},
-                         {"events", kEvents}};
-  std::vector<NestedAttribute> nested_;
-  bool had_map_ = false;
+                         {"events", kEvents},
+                         {"links", kLinks},
+                         {"droppedAttributesCount", kDroppedAttributes},
+                         {"dropped_attributes_count", kDroppedAttributes},
+                         {"droppedEventsCount", kDroppedEvents},
+                         {"dropped_events_count", kDroppedEvents},
+                         {"droppedLinksCount", kDroppedLinks},
+                         {"dropped_links_count", kDroppedLinks}};
+  KeyMap value_types_ = {"stringValue",  "intValue",    "boolValue",    "doubleValue", "bytesValue",
+                         "arrayValue",   "kvlistValue", "string_value", "int_value",   "bool_value",
+                         "double_value", "bytes_value", "array_value",  "kvlist_value"};
+  MemorySource request_{""};
+  bool looked_inside_ = false;
 };
 
 }  // namespace
 
 bool read_otlp(const Reading& reading, SpanStore& store) { return OtlpParser(reading, store).read(); }
+
+std::unique_ptr<RequestDecoder> make_json_decoder(const Reading& reading, SpanStore& store) {
+  return std::make_unique<OtlpParser>(reading, store, SpanBuilder::Origin::Request);
+}
 
 }  // namespace nwp::runtime

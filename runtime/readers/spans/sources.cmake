@@ -1,9 +1,13 @@
 nwp_runtime_sources(readers/spans
+  builder.cpp
+  console.cpp
   feeder.cpp
   ids.cpp
   jaeger.cpp
   otlp.cpp
+  otlp_protobuf.cpp
   parser.cpp
+  player.cpp
   store.cpp
   tree.cpp
   zipkin.cpp)

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <string_view>
 
 #include "runtime/readers/spans/ids.h"
 
@@ -12,18 +13,30 @@ inline constexpr int64_t kNoTime = std::numeric_limits<int64_t>::min();
 
 enum class SpanKind : uint8_t { Unspecified, Internal, Server, Client, Producer, Consumer };
 
-// A log, annotation or event of a span. Its row follows it in memory.
+// A plain event among the children of a span. Its row follows it in memory.
 struct SpanEvent {
+  // In the order in which they are fed.
+  enum class Source : uint8_t { Attribute, Link, Log };
+
   int64_t time = kNoTime;
   SpanEvent* next = nullptr;
+  Source source = Source::Log;
 
   const char* row() const { return reinterpret_cast<const char*>(this + 1); }
 };
 
-// What many spans share: an OTLP resource, a Jaeger process or a Zipkin service.
+// Where Zipkin says that a span ran. Any part may be empty.
+struct Endpoint {
+  enum Part : uint8_t { kService, kIpv4, kIpv6, kPort, kParts };
+  std::string_view parts[kParts];
+};
+
+// What many spans share: an OTLP resource or scope, a Jaeger process or a Zipkin endpoint.
 struct Resource {
   const char* row = nullptr;
-  bool spoiled = false;  // by a bad value
+  const Resource* outer = nullptr;  // of a scope; its values win
+  const Endpoint* endpoint = nullptr;
+  const char* flaw = nullptr;  // the bad value that spoils the traces of its spans
 };
 
 // One report of a span. Its row follows it in memory.
@@ -45,5 +58,13 @@ struct SpanRecord {
 
   const char* row() const { return reinterpret_cast<const char*>(this + 1); }
 };
+
+// The keys under which every format offers these. The last three are those that OpenTelemetry itself gives them in
+// formats that have only tags.
+inline constexpr std::string_view kTraceIdKey = "otel.trace_id";
+inline constexpr std::string_view kParentIdKey = "otel.parent_id";
+inline constexpr std::string_view kScopeNameKey = "otel.scope.name";
+inline constexpr std::string_view kScopeVersionKey = "otel.scope.version";
+inline constexpr std::string_view kStatusMessageKey = "otel.status_description";
 
 }  // namespace nwp::runtime

@@ -1,9 +1,8 @@
 #include "runtime/readers/spans/store.h"
 
-#include <bit>
+#include <utility>
 
-#include "runtime/readers/spans/feeder.h"
-#include "runtime/text/escape.h"
+#include "runtime/readers/spans/player.h"
 
 namespace nwp::runtime {
 namespace {
@@ -21,18 +20,20 @@ uint32_t SpanStore::add_file(std::string_view file) {
   return files_.size() - 1;
 }
 
-SpanStore::Trace& SpanStore::trace_with_id(std::string_view written) {
-  if (written.size() < 8) return find_or_add(written);
+SpanStore::Trace& SpanStore::trace_with_id(std::string_view written, bool joins_halves) {
+  const auto whole = [](Trace& trace) -> Trace& { return trace.same_as != nullptr ? *trace.same_as : trace; };
+  if (written.size() < 8) return whole(find_or_add(written, joins_halves));
   const auto tail = load<uint64_t>(written.data() + written.size() - 8);
   Recent& recent = recent_[tail * 0x9E3779B97F4A7C15 >> 54];
-  if (recent.trace == nullptr || recent.written != written) {
-    recent.trace = &find_or_add(written);
+  if (recent.era != era_ || recent.written != written) {
+    recent.trace = &find_or_add(written, joins_halves);
     recent.written = written;
+    recent.era = era_;
   }
-  return *recent.trace;
+  return whole(*recent.trace);
 }
 
-SpanStore::Trace& SpanStore::find_or_add(std::string_view written) {
+SpanStore::Trace& SpanStore::find_or_add(std::string_view written, bool joins_halves) {
   if (2 * traces_.size() >= slots_.size()) grow_slots();
   const std::string canonical = canonical_id(written);
   const std::string_view key = without_leading_zeros(canonical);
@@ -40,12 +41,29 @@ SpanStore::Trace& SpanStore::find_or_add(std::string_view written) {
   for (size_t at = hash;; ++at) {
     Slot& slot = slots_[at & (slots_.size() - 1)];
     if (slot.number == 0) {
-      char* copy = arena_.allocate(canonical.size());
       slot = {hash, static_cast<uint32_t>(traces_.size() + 1)};
-      return traces_.emplace_back(Trace{{copy, canonical.copy(copy, canonical.size())}});
+      Trace& added = traces_.emplace_back(Trace{{keep(canonical), canonical.size()}});
+      if (joins_halves) join_halves(added);
+      return added;
     }
     if (slot.hash == hash && without_leading_zeros(traces_[slot.number - 1].name) == key)
       return traces_[slot.number - 1];
+  }
+}
+
+void SpanStore::join_halves(Trace& added) {
+  constexpr size_t kHalf = 16;
+  const auto is_half = [](const Trace& trace) { return without_leading_zeros(trace.name).size() <= kHalf; };
+  if (!is_half(added) && added.name.size() != 2 * kHalf) return;
+  const std::string_view low = added.name.substr(added.name.size() - std::min(added.name.size(), kHalf));
+  Trace*& known = by_low_half_.emplace(without_leading_zeros(low), &added).first->second;
+  if (is_half(added) == is_half(*known)) return;
+  sink_.note(Note::HalfTraceId);
+  if (is_half(added)) {
+    added.same_as = known;
+  } else {
+    added.latest = std::exchange(known->latest, nullptr);
+    std::exchange(known, &added)->same_as = &added;
   }
 }
 
@@ -66,56 +84,75 @@ void SpanStore::add_span(Trace& trace, const SpanRecord& span, const Value* valu
   trace.latest = stored;
 }
 
-SpanEvent* SpanStore::make_event(int64_t time, const Value* values) {
-  SpanEvent* stored = arena_.make(SpanEvent{time}, rows_.size_of(values));
+SpanEvent* SpanStore::make_event(const SpanEvent& event, const Value* values) {
+  SpanEvent* stored = arena_.make(event, rows_.size_of(values));
   rows_.pack(values, reinterpret_cast<char*>(stored + 1));
   return stored;
 }
 
 void SpanStore::fill(Resource& resource, const Value* values) {
+  if (std::none_of(values, values + fields_.size(), [](const Value& value) { return value.present != 0; })) return;
   char* row = arena_.allocate(rows_.size_of(values));
   rows_.pack(values, row);
   resource.row = row;
 }
 
+Resource& SpanStore::resource_at(const Endpoint& endpoint) {
+  const std::string_view service = endpoint.parts[Endpoint::kService];
+  const size_t slot = service.empty() ? 0 : 31 * service.size() + 7 * service.front() + service.back();
+  Resource*& recent = recent_endpoints_[slot % recent_endpoints_.size()];
+  if (recent != nullptr && std::ranges::equal(recent->endpoint->parts, endpoint.parts)) return *recent;
+  endpoint_key_.clear();
+  for (const std::string_view part : endpoint.parts) (endpoint_key_ += part) += '\xFF';
+  Resource*& resource = by_endpoint_[endpoint_key_];
+  if (resource == nullptr) {
+    Endpoint* kept = arena_.make(endpoint);
+    for (std::string_view& part : kept->parts) part = {keep(part), part.size()};
+    resource = arena_.make(Resource{.endpoint = kept});
+  }
+  return *(recent = resource);
+}
+
+const char* SpanStore::keep(std::string_view text) {
+  char* copy = arena_.allocate(text.size() + 1);
+  copy[text.copy(copy, text.size())] = '\0';
+  return copy;
+}
+
 void SpanStore::replay() {
-  SpanTree tree(ids_, sink_);
-  SpanFeeder feeder(fields_, rows_, ids_);
+  size_t distinct = 0;
   for (const Trace& trace : traces_) {
-    const SpanRecord* earliest = nullptr;
+    if (trace.same_as != nullptr && trace.flaw != nullptr) trace.same_as->flaw = trace.flaw;
+    distinct += trace.same_as == nullptr ? 1 : 0;
+  }
+  SpanPlayer player(fields_, ids_, files_, sink_);
+  for (const Trace& trace : traces_) {
     uint64_t reports = 0;
-    bool spoiled = trace.spoiled;
+    bool spoiled = trace.flaw != nullptr;
     for (const SpanRecord* span = trace.latest; span != nullptr; span = span->next) {
-      earliest = span;
       ++reports;
-      spoiled |= span->resource != nullptr && span->resource->spoiled;
+      spoiled |= flaw_around(*span) != nullptr;
       // The traces that come next mostly lie a little further on.
       __builtin_prefetch(reinterpret_cast<const char*>(span) + kPrefetchBytes);
       __builtin_prefetch(reinterpret_cast<const char*>(span + 1) + kPrefetchBytes);
     }
     if (spoiled) sink_.note(Note::RecordOfSpoiledTrace, reports);
-    if (spoiled || earliest == nullptr) continue;
-    tree.build(trace.latest);
-    const SpanRecord& first = *earliest;
-    const auto fed = sink_.open({files_[first.file], std::string(trace.name), this, traces_.size() == 1});
-    try {
-      feeder.feed(tree, *fed);
-    } catch (InputError& error) {
-      if (error.file.empty()) {
-        error = {concat(error.cause, " (trace ", abridged(trace.name), ")"), first.line, 0,
-                 std::string(files_[first.file])};
-      }
-      sink_.bad_record(error);
-      continue;
-    }
-    fed->finish();
+    if (spoiled || reports == 0) continue;
+    player.arrange(trace.latest);
+    player.play(trace.name, distinct == 1);
   }
 }
 
-Location SpanStore::locate(Place place) const {
-  if (place == 0) return {};
-  const auto* span = std::bit_cast<const SpanRecord*>(place);
-  return {files_[span->file], span->line, concat("span ", ids_.text_of(span->id))};
+void SpanStore::clear() {
+  ++era_;
+  arena_.clear();
+  ids_.clear();
+  traces_.clear();
+  slots_.clear();
+  if (!by_low_half_.empty()) by_low_half_.clear();
+  if (by_endpoint_.empty()) return;
+  by_endpoint_.clear();
+  recent_endpoints_ = {};
 }
 
 }  // namespace nwp::runtime

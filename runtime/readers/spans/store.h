@@ -3,6 +3,7 @@
 #include <array>
 #include <deque>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "runtime/readers/arena.h"
@@ -12,29 +13,39 @@
 
 namespace nwp::runtime {
 
-// The spans of all files, grouped by trace, with only the fields that are wanted.
-class SpanStore final : private Locator {
+// The spans of all files, or of one request, grouped by trace, with only the fields that are wanted.
+class SpanStore {
  public:
   struct Trace {
     std::string_view name;
     SpanRecord* latest = nullptr;
-    bool spoiled = false;
+    const char* flaw = nullptr;  // why it cannot be judged
+    Trace* same_as = nullptr;    // the trace with the whole id, if this one has just its low half
   };
 
   SpanStore(const Fields& fields, Sink& sink) : fields_(fields), sink_(sink), rows_(fields) {}
 
   uint32_t add_file(std::string_view file);
-  Trace& trace_with_id(std::string_view written);
+  // With `joins_halves`, an id of 64 bits stands for the first one of 128 that ends in it, as in Zipkin.
+  Trace& trace_with_id(std::string_view written, bool joins_halves = false);
   SpanIds& ids() { return ids_; }
 
   void add_span(Trace& trace, const SpanRecord& span, const Value* values, Fields::Indices present);
-  SpanEvent* make_event(int64_t time, const Value* values);
+  SpanEvent* make_event(const SpanEvent& event, const Value* values);
   // Its values may come after its spans.
   Resource& make_resource() { return *arena_.make(Resource{}); }
   void fill(Resource& resource, const Value* values);
+  // The one resource of all equal endpoints. It has no row until it is filled with a value.
+  Resource& resource_at(const Endpoint& endpoint);
+  // A copy that lives as long as the spans, with a zero after it.
+  const char* keep(std::string_view text);
 
-  // Feeds each trace that is not spoiled to the sink.
+  // In the order of their first mention.
+  const std::deque<Trace>& traces() const { return traces_; }
+  // Feeds each trace that has no flaw to the sink.
   void replay();
+  // Forgets all spans, and keeps some memory for the next.
+  void clear();
 
  private:
   struct Slot {
@@ -44,12 +55,12 @@ class SpanStore final : private Locator {
   struct Recent {
     std::string written;
     Trace* trace = nullptr;
+    uint64_t era = 0;
   };
 
-  Trace& find_or_add(std::string_view written);
+  Trace& find_or_add(std::string_view written, bool joins_halves);
+  void join_halves(Trace& added);
   void grow_slots();
-  // A place is the address of a Span.
-  Location locate(Place place) const override;
 
   const Fields& fields_;
   Sink& sink_;
@@ -60,6 +71,19 @@ class SpanStore final : private Locator {
   std::deque<Trace> traces_;
   std::vector<Slot> slots_;          // an open hash table of the traces, by id without leading zeros
   std::array<Recent, 1024> recent_;  // the spans of a trace tend to lie close together
+  uint64_t era_ = 1;                 // `clear` starts a new one
+  std::unordered_map<std::string_view, Trace*> by_low_half_;
+  std::unordered_map<std::string, Resource*> by_endpoint_;
+  std::array<Resource*, 128> recent_endpoints_ = {};
+  std::string endpoint_key_;
 };
+
+// The flaw of the resource or the scope of a span, or null.
+inline const char* flaw_around(const SpanRecord& span) {
+  for (const Resource* around = span.resource; around != nullptr; around = around->outer) {
+    if (around->flaw != nullptr) return around->flaw;
+  }
+  return nullptr;
+}
 
 }  // namespace nwp::runtime

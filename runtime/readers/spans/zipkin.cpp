@@ -1,5 +1,3 @@
-#include <unordered_map>
-
 #include "runtime/readers/spans/parser.h"
 
 namespace nwp::runtime {
@@ -39,7 +37,7 @@ class ZipkinParser final : public SpanParser {
           span_.shared = cursor_.value().is("true");
           return;
         case kEndpoint:
-          return cursor_.member("serviceName", [this] { read_service(); });
+          return read_endpoint();
         case kTags:
           return cursor_.members([this](std::string_view tag) { read_tag(tag); });
         case kAnnotations:
@@ -53,26 +51,35 @@ class ZipkinParser final : public SpanParser {
     end_span();
   }
 
-  void read_service() {
-    const Scalar name = cursor_.value();
-    if (!name.present()) return;
-    auto known = services_.find(name.text());
-    if (known == services_.end() || !name.has_text()) {
-      Resource& service = store_.make_resource();
-      begin_resource();
-      set_service(name);
-      end_resource(service);
-      span_.resource = &service;
-      if (!has_complaint() && name.has_text()) services_.emplace(name.text(), &service);
-    } else {
-      span_.resource = known->second;
-    }
+  void read_endpoint() {
+    if (cursor_.peek() != '{') return cursor_.members([](std::string_view) {});
+    Endpoint endpoint;
+    Scalar service;
+    cursor_.members(endpoint_keys_, [&](uint8_t key) {
+      const Scalar value = cursor_.value();
+      if (key == KeyGuide::kOtherKey) return;
+      const int part = key - 1;
+      if (part == Endpoint::kService) service = value;
+      if (value.has_text() && !(part == Endpoint::kPort && value.is("0"))) endpoint.parts[part] = value.text();
+    });
+    if (!service.present() && std::ranges::all_of(endpoint.parts, &std::string_view::empty)) return;
+    // A name that is no text is complained of for each span.
+    const bool is_plain = service.has_text() && service.size > 0;
+    Resource& resource = is_plain || !service.present() ? store_.resource_at(endpoint) : store_.make_resource();
+    span_.resource = &resource;
+    if (resource.row != nullptr) return;
+    begin_resource();
+    set_service(service);
+    if (!has_complaint()) end_resource(resource);
   }
 
   void read_tag(std::string_view key) {
-    const Scalar value = cursor_.value();
-    set_attribute(Owner::SpanRecord, key, value);
-    if (key == "error" && value.present()) span_.error = true;
+    const Scalar value = cursor_.peek() == '"' ? cursor_.value() : read_plain_value();
+    set_attribute(Owner::Span, key, value);
+    if (!nested_.empty()) set_nested_attributes(Owner::Span, key);
+    if (key != "error" || !value.present()) return;
+    span_.error = true;
+    set_status_message(value);
   }
 
   int64_t read_annotation() {
@@ -97,7 +104,10 @@ class ZipkinParser final : public SpanParser {
                          {"tags", kTags},
                          {"annotations", kAnnotations},
                          {"binaryAnnotations", kOldTags}};
-  std::unordered_map<std::string, const Resource*, StringHash, std::equal_to<>> services_;
+  KeyGuide endpoint_keys_ = {{"serviceName", 1 + Endpoint::kService},
+                             {"ipv4", 1 + Endpoint::kIpv4},
+                             {"ipv6", 1 + Endpoint::kIpv6},
+                             {"port", 1 + Endpoint::kPort}};
 };
 
 }  // namespace

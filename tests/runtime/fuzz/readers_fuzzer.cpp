@@ -10,7 +10,8 @@ namespace {
 
 using namespace nwp::runtime;
 
-// `detect` is recognition by content, with unpacking and decoding. The others are formats.
+// `detect` is recognition by content, with unpacking and decoding. `protobuf`, `threads` and `mixed` are
+// that with other seeds and options. The rest are formats.
 test::Scenario scenario_of_target() {
   const char* name = std::getenv("NWP_FUZZ_TARGET");
   const std::string_view target = name != nullptr ? name : "detect";
@@ -18,17 +19,11 @@ test::Scenario scenario_of_target() {
                                         "size:int", "a.b", "mask:bits", "number:float", "@id", "@xml:lang"},
                              .options = {.format = format_named(target), .with_events = true, .with_attributes = true},
                              .with_places = true};
-  if (!scenario.options.format && target != "detect") std::abort();
+  scenario.options.with_links = scenario.options.with_async = true;
+  scenario.options.with_threads = target == "threads";
+  scenario.options.with_mixed = target == "mixed";
+  if (!scenario.options.format && !is_listed(target, " detect protobuf threads mixed ")) std::abort();
   return scenario;
-}
-
-bool is_utf8(std::string_view text) {
-  while (!text.empty()) {
-    const size_t size = utf8_character_size(text.data(), text.size());
-    if (size == 0) return false;
-    text.remove_prefix(size);
-  }
-  return true;
 }
 
 bool has_error(std::string_view text) { return text.starts_with("! ") || text.find("\n! ") != std::string_view::npos; }
@@ -37,13 +32,6 @@ bool has_error(std::string_view text) { return text.starts_with("! ") || text.fi
 bool must_fail_alike(const test::Scenario& scenario) {
   const std::optional<Format> format = scenario.options.format;
   return !scenario.keep_going && format && format != Format::Xml && format != Format::Html && format != Format::Tags;
-}
-
-// Expat lacks the letters that XML's fifth edition added to names, and may stop at one that the scanner passes.
-bool xml_paths_agree(std::string_view by_expat, std::string_view found) {
-  const std::string events = test::up_to_refusal(by_expat);
-  if (by_expat.find("\" (U+") == std::string_view::npos) return events == test::up_to_refusal(found);
-  return found.starts_with(std::string_view(events).substr(0, events.size() - 1));
 }
 
 }  // namespace
@@ -55,9 +43,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   test::Scenario other = kWays[1 + size % (kWays.size() - 1)];
   other.keep_going = size / kWays.size() % 2 == 0;
   const std::string found = test::transcript({input}, other);
-  const bool agree = other.options.format == Format::Xml || obvious.find("malformed XML") != std::string::npos
-                         ? xml_paths_agree(obvious, found)
-                         : obvious == found || (!must_fail_alike(other) && has_error(obvious) && has_error(found));
+  const bool agree = obvious == found || (!must_fail_alike(other) && has_error(obvious) && has_error(found));
   if (agree && is_utf8(obvious) && is_utf8(found)) return 0;
   std::fprintf(stderr, "The obvious way gives\n%s\nand another\n%s\n", obvious.c_str(), found.c_str());
   std::abort();

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "runtime/readers/spans/formats.h"
+
+namespace nwp::runtime {
+
+// What the readers of all span formats share: the span being read, and which fields its attributes go to.
+// A bad value is reported when its span or resource ends, since only then is it known which traces it spoils.
+class SpanBuilder {
+ public:
+  // In a request, a bad value only leaves a flaw on its trace, and a span with no ids throws.
+  enum class Origin : uint8_t { File, Request };
+
+  SpanBuilder(const Reading& reading, SpanStore& store, Origin origin);
+  virtual ~SpanBuilder() = default;
+
+ protected:
+  enum class Owner : uint8_t { Span, Resource, Event };
+  enum class Dropped : uint8_t { Attributes, Events, Links };
+
+  // Deeper maps and arrays are not looked into.
+  static constexpr int kMostAttributeLevels = 8;
+  // Nor are those under a longer key, which would be copied for each key below it.
+  static constexpr size_t kLongestNestedKey = 1024;
+
+  // The line being read, or 0 if there are none.
+  virtual uint64_t line() const = 0;
+
+  void begin_span(uint64_t line);
+  void set_trace(const Scalar& id);
+  void set_id(SpanId& id, const Scalar& value);
+  void set_name(Owner owner, const Scalar& name) { set(owner, name_, name); }
+  void set_status_message(const Scalar& message) { offer(Owner::Span, kStatusMessageKey, message); }
+  void end_span();
+
+  // Each returns false, and counts it as skipped, if such plain events are not wanted.
+  bool begin_log();
+  bool begin_link();
+  void end_log(int64_t time) { add_event({time}); }
+  void end_link(const Scalar& trace_id, SpanId span_id);
+
+  void begin_resource() { clear(values_of(Owner::Resource)); }
+  void set_service(const Scalar& name) { set(Owner::Resource, service_, name); }
+  void end_resource(Resource& resource);
+
+  // Whether an attribute with this key could have an effect.
+  [[gnu::always_inline]] bool wants(std::string_view key) const { return wants_all_ || attribute_keys_.contains(key); }
+  bool lists_attributes(Owner owner) const { return in_.options.with_attributes && owner == Owner::Span; }
+  // With `nested`, the key was made by joining others, and a value that the field already has stays.
+  [[gnu::always_inline]] void set_attribute(Owner owner, std::string_view key, const Scalar& value,
+                                            bool nested = false) {
+    const uint32_t number = attribute_keys_.find(key);
+    if ((number != KeyMap::kMissing || wants_all_) && value.present())
+      take_attribute(owner, key, number, value, nested);
+  }
+  // One of the values in the array under `key`. Only for an owner whose attributes are listed.
+  void add_element(std::string_view key, const Scalar& value);
+  // A value of the format's own, under a key that an attribute may have too, and then wins.
+  void offer(Owner owner, std::string_view key, const Scalar& value);
+  void note_dropped(Dropped what);
+
+  void complain(std::string cause);
+  bool has_complaint() const { return complaint_.has_value(); }
+  // After an exception: the traces met since the last call have lost spans.
+  void spoil_recent_traces();
+  void forget_recent_traces();
+
+  Reading in_;
+  SpanStore& store_;
+  SpanRecord span_;
+  SpanStore::Trace* trace_ = nullptr;
+  uint64_t spans_ = 0;
+  const Origin origin_;
+
+ private:
+  // Whether the format itself gives the field of a key, so that no attribute does.
+  enum class Given : uint8_t { Never, ToSpans, Always };
+
+  // Where an attribute goes.
+  struct Target {
+    std::vector<uint32_t> fields;
+    std::vector<uint32_t> fallbacks;  // these take it only if they have no value yet
+    Given given = Given::Never;
+    bool was_hidden = false;
+  };
+
+  std::vector<Value>& values_of(Owner owner) { return values_[static_cast<size_t>(owner)]; }
+  Target& target_of(std::string_view key);
+  void take_attribute(Owner owner, std::string_view key, uint32_t number, const Scalar& value, bool nested);
+  void show_attribute(Owner owner, std::string_view key, const Scalar& value);
+  void hide(std::string_view key, Target& target);
+  void list_attribute(std::string_view key, const Scalar& value);
+  void set(Owner owner, Fields::Indices fields, const Scalar& value);
+  void add_event(const SpanEvent& event);
+  const char* report_complaint(std::string_view about);
+
+  uint32_t file_;
+  bool discovers_;
+  bool wants_all_ = discovers_ || in_.options.with_attributes;
+  Fields::Indices name_, service_;
+  KeyMap attribute_keys_;
+  std::vector<Target> targets_;
+  std::vector<Value> values_[3];
+  std::vector<uint32_t> span_fields_;  // those that were set; most spans have few of the wanted ones
+  std::optional<InputError> complaint_;
+  std::vector<SpanStore::Trace*> recent_traces_;
+  std::string event_name_;
+  bool warned_of_dropped_[3] = {};
+  bool in_span_ = false;
+};
+
+}  // namespace nwp::runtime
