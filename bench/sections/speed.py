@@ -11,6 +11,7 @@ def run(bench: Bench) -> None:
     one, thirty = bench.monitor("one-rule.nwp"), bench.monitor("service-policy.nwp")
     events, varied, chrome, xml = (bench.workload(form, count) for form in ("events", "varied", "chrome", "xml"))
     otlp = bench.workload("otlp", count // 2)
+    feed = bench.workload("feed", count // 2)
     small_events = bench.workload("events", count // 10)
 
     def row(work: str, monitor: Command, name: str, baseline: Command) -> list[str]:
@@ -28,6 +29,7 @@ def run(bench: Bench) -> None:
         row("`chrome`, 5 properties", [five, chrome], "simdjson", [read_only, "chrome", chrome]),
         row("`otlp`, 1 property", [one, otlp], "simdjson", [read_only, "otlp", otlp]),
         row("`xml`, 5 properties", [markup, xml], "expat", [read_only, "xml", xml]),
+        row("`xml`, a feed", [markup, feed], "expat", [read_only, "xml", feed]),
         row("`otlp`, 30 properties", [thirty, otlp], "1 property", [one, otlp, "--output", "json"]),
         row("`events`, a tenth", [five, small_events], "jq",
             ["jq", "-n", "-e", "-f", HERE / "queries.jq", small_events]),

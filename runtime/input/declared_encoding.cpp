@@ -4,15 +4,15 @@
 
 #include "runtime/input/encoding.h"
 #include "runtime/input/error.h"
+#include "runtime/input/meta_prescan.h"
 #include "runtime/text/escape.h"
 #include "runtime/text/strings.h"
+#include "runtime/text/utf8.h"
 
 namespace nwp::runtime {
 namespace {
 
 constexpr size_t kNowhere = std::string_view::npos;
-// Browsers look this far for a declaration before they show anything.
-constexpr size_t kPrescanBytes = 1024;
 constexpr size_t kHeadBytes = 32 << 10;
 
 // The value in `setting = "value"`, with or without the quotes; empty if `tag` has none.
@@ -24,62 +24,48 @@ std::string_view setting_in(std::string_view tag, std::string_view setting) {
   return start == kNowhere ? "" : tag.substr(start, tag.find_first_of(" \t\r\n\"';/?", start) - start);
 }
 
-Encoding declared(std::string_view name) {
-  const std::optional<Encoding> encoding = encoding_named(name);
-  if (!encoding)
-    fail_stream(concat("the declared encoding ", in_quotes(name), " is not supported; convert the file to UTF-8"));
+std::unique_ptr<ByteSource> decoded_as_declared(std::unique_ptr<Lookahead> bytes, Encoding encoding) {
   // A declaration that could be read byte by byte is not in UTF-16, whatever it says.
-  return encoding->form == Encoding::Form::Legacy ? *encoding : Encoding{};
-}
-
-std::optional<Encoding> html_declaration(std::string_view head) {
-  const std::string lower = to_lower(head);
-  const std::string_view page = lower;
-  for (size_t open = page.find('<'); open != kNowhere;) {
-    const bool comment = page.substr(open).starts_with("<!--");
-    const size_t close = page.find(comment ? "-->" : ">", open);
-    if (close == kNowhere) break;
-    const std::string_view tag = page.substr(open, close - open);
-    std::string_view name;
-    if (tag.starts_with("<?xml")) name = setting_in(tag, "encoding");
-    if (tag.starts_with("<meta")) {
-      // In `content`, a charset counts only beside http-equiv: a description may mention one too.
-      const bool in_content = tag.find("content") < tag.find("charset");
-      if (!in_content || tag.find("http-equiv") != kNowhere) name = setting_in(tag, "charset");
-    }
-    // Browsers read these three as windows-1252.
-    if (is_listed(name, " iso-8859-1 latin1 us-ascii ")) name = "windows-1252";
-    if (!name.empty()) return declared(name);
-    open = page.find('<', close);
-  }
-  return std::nullopt;
+  if (encoding.form != Encoding::Form::Legacy) return decoded(std::move(bytes), {});
+  if (encoding.page->scheme == CodePage::Scheme::Replacement)
+    fail_stream("the page declares an encoding that browsers refuse to read; --encoding overrides the declaration");
+  return decoded(std::move(bytes), encoding,
+                 ", though the file declares that encoding; name the right one, as in --encoding utf-8");
 }
 
 // ASCII means the same in every encoding that a page can declare, so it streams through before the choice is made.
+// The exception is the escape character, which ISO-2022-JP shifts with.
 class HtmlDecoder final : public ByteSource {
  public:
-  explicit HtmlDecoder(std::unique_ptr<Lookahead> bytes) : bytes_(std::move(bytes)) {}
+  HtmlDecoder(std::unique_ptr<Lookahead> bytes, bool streams) : bytes_(std::move(bytes)), streams_(streams) {}
 
   size_t read(char* into, size_t capacity) override {
     if (text_) return text_->read(into, capacity);
-    const std::string_view coming = bytes_->peek(1).substr(0, capacity);
-    if (coming.empty()) return 0;
-    const size_t ascii =
-        std::find_if(coming.begin(), coming.end(), [](char c) { return (c & 0x80) != 0; }) - coming.begin();
-    if (ascii > 0 && head_.size() < kHeadBytes) {
-      head_ += coming.substr(0, ascii);
-      return bytes_->read(into, ascii);
+    const std::string_view coming = bytes_->peek(1).substr(0, std::min(capacity, kHeadBytes - head_.size()));
+    if (const size_t plain = std::min(ascii_prefix_size(coming), coming.find('\x1B')); plain > 0) {
+      head_ += coming.substr(0, plain);
+      return bytes_->read(into, plain);
     }
-    std::optional<Encoding> encoding = html_declaration(concat(head_, bytes_->peek(1)));
-    if (!encoding && head_.size() < kPrescanBytes) {
-      encoding = html_declaration(concat(head_, bytes_->peek(kPrescanBytes - head_.size())));
+    PageDeclaration found = prescan(0);
+    if (!found.encoding) found = prescan(streams_ ? kPrescanBytes : kHeadBytes);
+    if (found.encoding) {
+      text_ = decoded_as_declared(std::move(bytes_), *found.encoding);
+    } else {
+      const std::string ignored = concat("; browsers do not know the declared ", in_quotes(found.unknown_label));
+      text_ = decoded(std::move(bytes_), {}, found.unknown_label.empty() ? "" : ignored);
     }
-    text_ = decoded(std::move(bytes_), encoding.value_or(Encoding{}));
     return text_->read(into, capacity);
   }
 
  private:
+  // Waits until the page has `size` bytes.
+  PageDeclaration prescan(size_t size) {
+    const std::string_view coming = bytes_->peek(size - std::min(size, head_.size()));
+    return prescan_page(concat(head_, coming.substr(0, kHeadBytes - head_.size())));
+  }
+
   std::unique_ptr<Lookahead> bytes_;
+  bool streams_;
   std::string head_;
   std::unique_ptr<ByteSource> text_;
 };
@@ -95,13 +81,15 @@ std::unique_ptr<ByteSource> decoded_as_xml_declares(std::unique_ptr<Lookahead> b
   head = head.substr(0, head.find('>'));
   while (!head.empty() && is_space(head[0])) head.remove_prefix(1);
   const std::string_view name = head.starts_with("<?xml") ? setting_in(head, "encoding") : "";
-  const Encoding encoding = name.empty() ? Encoding{} : declared(name);
-  if (encoding.form == Encoding::Form::Utf8) return bytes;
-  return decoded(std::move(bytes), encoding);
+  const std::optional<Encoding> encoding = name.empty() ? Encoding{} : encoding_named(name);
+  if (!encoding)
+    fail_stream(concat("the declared encoding ", in_quotes(name), " is not supported; convert the file to UTF-8"));
+  if (encoding->form != Encoding::Form::Legacy) return bytes;
+  return decoded_as_declared(std::move(bytes), *encoding);
 }
 
-std::unique_ptr<ByteSource> decoded_as_html_declares(std::unique_ptr<Lookahead> bytes) {
-  return std::make_unique<HtmlDecoder>(std::move(bytes));
+std::unique_ptr<ByteSource> decoded_as_html_declares(std::unique_ptr<Lookahead> bytes, bool streams) {
+  return std::make_unique<HtmlDecoder>(std::move(bytes), streams);
 }
 
 }  // namespace nwp::runtime

@@ -1,8 +1,7 @@
 #include "runtime/input/encoding.h"
 
-#include <cstring>
-
 #include "runtime/input/error.h"
+#include "runtime/input/legacy_decoder.h"
 #include "runtime/text/strings.h"
 #include "runtime/text/utf8.h"
 
@@ -14,10 +13,12 @@ using Form = Encoding::Form;
 
 class Decoder final : public ByteSource {
  public:
-  Decoder(std::unique_ptr<Lookahead> bytes, Encoding encoding) : bytes_(std::move(bytes)), encoding_(encoding) {}
+  Decoder(std::unique_ptr<Lookahead> bytes, Encoding encoding, std::string advice)
+      : bytes_(std::move(bytes)), encoding_(encoding), legacy_(encoding.page), advice_(std::move(advice)) {}
 
   size_t read(char* into, size_t capacity) override {
-    if (given_ == text_.size()) decode_more();
+    // An escape sequence gives no text.
+    while (given_ == text_.size() && !bytes_->peek(1).empty()) decode_more();
     const size_t count = text_.copy(into, capacity, given_);
     given_ += count;
     return count;
@@ -31,7 +32,6 @@ class Decoder final : public ByteSource {
     given_ = 0;
     for (size_t wanted = 1; wanted <= kLongestCharacter; ++wanted) {
       const std::string_view input = bytes_->peek(wanted);
-      if (input.empty()) return;
       if (const size_t used = decode(input); used > 0) {
         bytes_->skip(used);
         return;
@@ -39,56 +39,27 @@ class Decoder final : public ByteSource {
     }
     switch (encoding_.form) {
       case Form::Utf8:
-        fail_stream(std::string(kNotUtf8Advice));
+        fail_stream(concat(kNotUtf8Advice, advice_));
       case Form::Utf16:
         fail_stream("the UTF-16 text has half a character here");
       case Form::Utf32:
         fail_stream("the text is not valid UTF-32");
       case Form::Legacy:
-        fail_stream(concat("the file's encoding has no character for the byte 0x",
-                           to_hex(static_cast<uint8_t>(bytes_->peek(1)[0]), 2)));
+        fail_stream(concat("the text is not valid ", encoding_.page->name, " at the byte 0x",
+                           to_hex(static_cast<uint8_t>(bytes_->peek(1)[0]), 2), advice_));
     }
   }
 
   // Decodes the whole and valid characters at the start of `input`, and returns their size there.
   size_t decode(std::string_view input) {
-    size_t used = 0;
+    if (encoding_.form == Form::Legacy) return legacy_.decode(input, text_);
     if (encoding_.form == Form::Utf8) {
-      while (used < input.size()) {
-        uint64_t word = 0;
-        for (; used + sizeof word < input.size(); used += sizeof word) {
-          std::memcpy(&word, input.data() + used, sizeof word);
-          if ((word & 0x8080808080808080) != 0) break;
-        }
-        const size_t size = utf8_character_size(input.data() + used, input.size() - used);
-        if (size == 0) break;
-        used += size;
-      }
-      text_ = input.substr(0, used);
-      return used;
+      text_ = input.substr(0, valid_utf8_size(input));
+      return text_.size();
     }
-    while (used < input.size()) {
-      const std::string_view rest = input.substr(used);
-      const size_t size = encoding_.form == Form::Legacy ? decode_legacy(rest) : decode_wide(rest);
-      if (size == 0) break;
-      used += size;
-    }
+    size_t used = 0;
+    while (const size_t size = decode_wide(input.substr(used))) used += size;
     return used;
-  }
-
-  size_t decode_legacy(std::string_view input) {
-    const auto lead = static_cast<uint8_t>(input[0]);
-    uint32_t code = lead < 0x80 ? lead : encoding_.page->singles[lead - 0x80];
-    const bool pair = code == CodePage::kLeadByte;
-    if (pair) {
-      const unsigned trail = input.size() < 2 ? 0 : static_cast<uint8_t>(input[1]);
-      if (trail < CodePage::kFirstTrailByte) return 0;
-      code = encoding_.page
-                 ->pairs[(lead - 0x80) * (0x100 - CodePage::kFirstTrailByte) + trail - CodePage::kFirstTrailByte];
-    }
-    if (code == CodePage::kUndefined) return 0;
-    append_utf8(text_, code);
-    return pair ? 2 : 1;
   }
 
   size_t decode_wide(std::string_view input) {
@@ -114,6 +85,8 @@ class Decoder final : public ByteSource {
 
   std::unique_ptr<Lookahead> bytes_;
   Encoding encoding_;
+  LegacyDecoder legacy_;
+  std::string advice_;
   std::string text_;
   size_t given_ = 0;
 };
@@ -125,11 +98,24 @@ std::optional<Encoding> encoding_named(std::string_view name) {
   for (const char c : name) {
     if (is_letter(c) || is_digit(c)) plain += to_lower(c);
   }
-  if (is_listed(plain, " utf8 utf8sig usascii ascii ")) return Encoding{};
+  if (is_listed(plain, " utf8 utf8sig unicode11utf8 usascii ascii ")) return Encoding{};
   if (is_listed(plain, " utf16 utf16le utf16be unicode ucs2 ")) return Encoding{Form::Utf16, plain == "utf16be"};
   if (is_listed(plain, " utf32 utf32le utf32be ")) return Encoding{Form::Utf32, plain == "utf32be"};
   for (const CodePage& page : code_pages()) {
-    if (is_listed(plain, page.names)) return Encoding{.form = Form::Legacy, .page = &page};
+    if (page.scheme != CodePage::Scheme::Replacement && is_listed(plain, page.names))
+      return Encoding{.form = Form::Legacy, .page = &page};
+  }
+  return std::nullopt;
+}
+
+std::optional<Encoding> encoding_of_web_label(std::string_view label) {
+  if (label.empty() || label.find(' ') != std::string_view::npos) return std::nullopt;
+  if (is_listed(label, " utf-8 utf8 unicode-1-1-utf-8 unicode11utf8 unicode20utf8 x-unicode20utf8 ")) return Encoding{};
+  if (is_listed(label, " utf-16be unicodefffe ")) return Encoding{Form::Utf16, true};
+  if (is_listed(label, " utf-16 utf-16le csunicode iso-10646-ucs-2 ucs-2 unicode unicodefeff "))
+    return Encoding{Form::Utf16, false};
+  for (const CodePage& page : code_pages()) {
+    if (is_listed(label, page.web_labels)) return Encoding{.form = Form::Legacy, .page = &page};
   }
   return std::nullopt;
 }
@@ -157,8 +143,8 @@ std::optional<Encoding> take_encoding_mark(Lookahead& bytes) {
   return Encoding{Form::Utf16, head[0] == '\0'};
 }
 
-std::unique_ptr<ByteSource> decoded(std::unique_ptr<Lookahead> bytes, Encoding encoding) {
-  return std::make_unique<Decoder>(std::move(bytes), encoding);
+std::unique_ptr<ByteSource> decoded(std::unique_ptr<Lookahead> bytes, Encoding encoding, std::string advice) {
+  return std::make_unique<Decoder>(std::move(bytes), encoding, std::move(advice));
 }
 
 }  // namespace nwp::runtime

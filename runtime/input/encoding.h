@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "runtime/input/source.h"
@@ -24,10 +25,13 @@ inline constexpr std::string_view kNotUtf8Advice =
 // Case and punctuation do not matter.
 std::optional<Encoding> encoding_named(std::string_view name);
 
+// By the Encoding standard, in which `latin1` means windows-1252. `label` is in lower case.
+std::optional<Encoding> encoding_of_web_label(std::string_view label);
+
 // The encoding that a byte-order mark shows, or the zero bytes of UTF-16 or UTF-32 without one. It uses up the mark.
 std::optional<Encoding> take_encoding_mark(Lookahead& bytes);
 
-// The text of `bytes` in UTF-8. Bytes that `encoding` does not allow are an InputError.
-std::unique_ptr<ByteSource> decoded(std::unique_ptr<Lookahead> bytes, Encoding encoding);
+// The text of `bytes` in UTF-8. Bytes that `encoding` does not allow are an InputError, which ends in `advice`.
+std::unique_ptr<ByteSource> decoded(std::unique_ptr<Lookahead> bytes, Encoding encoding, std::string advice = {});
 
 }  // namespace nwp::runtime

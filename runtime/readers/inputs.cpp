@@ -36,10 +36,11 @@ Inputs::Outcome Inputs::read(std::unique_ptr<ByteSource> bytes, std::string_view
   if (!format) return {};
   format_ = format;
 
-  // The JSON scanners and expat check UTF-8 as they go.
+  // The readers of JSON and XML check UTF-8 as they go.
   std::unique_ptr<ByteSource> text;
   if (format == Format::Html || format == Format::Tags) {
-    text = encoding ? decoded(std::move(start), {}) : decoded_as_html_declares(std::move(start));
+    text =
+        encoding ? decoded(std::move(start), {}) : decoded_as_html_declares(std::move(start), format == Format::Tags);
   } else if (format == Format::Xml && !encoding) {
     text = decoded_as_xml_declares(std::move(start));
   } else {

@@ -11,6 +11,17 @@
 
 namespace nwp::runtime {
 
+// Most texts are short, and their sizes would make memcpy's own branches hard to predict.
+inline void copy_text(const char* text, uint32_t size, char* to) {
+  if (size - 4 > 12) return void(std::copy_n(text, size, to));
+  const uint32_t inner = size / 8 * 4;
+  const auto copy_four = [&](uint32_t at) { std::memcpy(to + at, text + at, 4); };
+  copy_four(0);
+  copy_four(inner);
+  copy_four(size - 4 - inner);
+  copy_four(size - 4);
+}
+
 // The compact form in which an event's fields wait to be fed. A row lists the present fields: for each a 16-bit
 // number, then eight bytes, or a 32-bit size and the text. It ends with kEndOfRow.
 class Rows {
@@ -87,17 +98,6 @@ class Rows {
  private:
   using Tag = uint16_t;
   static constexpr Tag kEndOfRow = 0xFFFF;
-
-  // Most texts are short, and their sizes would make memcpy's own branches hard to predict.
-  static void copy_text(const char* text, uint32_t size, char* to) {
-    if (size - 4 > 12) return void(std::copy_n(text, size, to));
-    const uint32_t inner = size / 8 * 4;
-    const auto copy_four = [&](uint32_t at) { std::memcpy(to + at, text + at, 4); };
-    copy_four(0);
-    copy_four(inner);
-    copy_four(size - 4 - inner);
-    copy_four(size - 4);
-  }
 
   template <class Word>
   static void put(char*& at, Word word) {

@@ -1,3 +1,4 @@
 nwp_runtime_sources(text
   escape.cpp
-  strings.cpp)
+  strings.cpp
+  utf8.cpp)

@@ -51,6 +51,10 @@ inline bool is_utf8(std::string_view text) {
   return true;
 }
 
+// How many bytes at the start of `text` are ASCII, and how many are whole and well-formed characters.
+size_t ascii_prefix_size(std::string_view text);
+size_t valid_utf8_size(std::string_view text);
+
 // The code of a well-formed character of `size` bytes.
 inline uint32_t utf8_code(const char* at, size_t size) {
   uint32_t code = static_cast<uint8_t>(at[0]);

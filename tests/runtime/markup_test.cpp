@@ -41,11 +41,45 @@ TEST(Xml, DropsNoEntityThatAnOuterDtdMightDeclare) {
   for (const std::string_view element : {"<a b='x&e;'/>", "<a b='&bad;'/>", "<a>&bad;</a>"}) {
     EXPECT_THAT(read(concat(doctype, element)), HasSubstr("&e; is not declared"));
   }
-  EXPECT_THAT(
-      read("<!DOCTYPE a [<!ENTITY % p SYSTEM 'other.ent'>%p;%p;<!ENTITY reg 'F'>]><a b='&reg;'><a b='&e;'/></a>",
-           {{"@b"}}),
-      AllOf(StartsWith("[] <a{@b=F}\n"), HasSubstr("&e; is not declared")));
-  EXPECT_THAT(read("<a>&nbsp;</a>"), HasSubstr("undefined entity"));
+  EXPECT_THAT(read("<a>&nbsp;</a>"), HasSubstr("&nbsp; is not declared"));
+  for (const std::string_view subset :
+       {"<!ATTLIST a b CDATA 'x&e;y'>", "<!ENTITY % p \"<!ATTLIST a b CDATA '&e;'>\">%p;"}) {
+    EXPECT_THAT(read(concat("<!DOCTYPE a SYSTEM 'other.dtd' [", subset, "]><a/>")), HasSubstr("&e; is not declared"));
+  }
+}
+
+TEST(Xml, IgnoresDeclarationsAfterAnUnreadPartOfItsDtd) {
+  const std::string start = "<!DOCTYPE a [<!ENTITY early 'E'><!ENTITY % p SYSTEM 'other.ent'>";
+  const std::string doctype = start + "%p;<!ENTITY late 'L'><!ATTLIST a c CDATA 'C'>]>";
+  EXPECT_EQ(read(doctype + "<a b='&early;'/>", {{"@b", "@c"}}), "[] <a{@b=E} >a{@b=E} $");
+  EXPECT_THAT(read(doctype + "<a b='&late;'/>"), AllOf(HasSubstr("&late;"), HasSubstr("do not count")));
+  EXPECT_THAT(read(start + "<!ENTITY % d \"<!ENTITY e 'x&#37;p;y'>\">%d;]><a>&e;</a>"), HasSubstr("in another file"));
+}
+
+TEST(Xml, HasTheNamesOfTheFifthEdition) {
+  EXPECT_EQ(transcript({"<ሰላም 𐐀='1'></ሰላም>"}, {{"@𐐀"}}), "[] <ሰላም{@𐐀=1} >ሰላም{@𐐀=1} $");
+  EXPECT_THAT(read("<!DOCTYPE a []><a><ሰላም/></a>"), AllOf(HasSubstr("U+1230"), HasSubstr("fourth edition")));
+}
+
+TEST(Xml, NamesTheVeryCauseOfARefusal) {
+  const std::pair<std::string_view, std::string_view> refusals[] = {
+      {"<a>\n\x1B[31m</a>", "the control character U+001B (escape"},
+      {"<a b='\xEF\xBF\xBE'/>", "the noncharacter U+FFFE"},
+      {"<?xml version='1.1'?><a>&#x1;</a>", "&#x1; refers to a character that XML 1.0 does not allow; version 1.1"},
+      {"<?xml encoding='UTF-8'?><a/>", "must have a version"},
+      {"<a x:href='1'/>", "the prefix \"x\" is not declared"},
+      {"<a><b xmlns:x='u'/><x:b/></a>", "the prefix \"x\" is not declared"},
+      {"<a xmlns:x='u' xmlns:y='u' x:b='' y:b=''/>", ":b\" is repeated"},
+      {"<a b='' b=''/>", "the attribute \"b\" is repeated"},
+      {"<a>Q&A </a>", "a plain ampersand is written &amp;"},
+      {"<a>1 < 2</a>", "a plain < is written &lt;"},
+      {"<a b=1/>", "needs quotes"},
+      {"<a><!-- -- --></a>", "a comment cannot hold --"},
+      {"<a/><a/>", "outside the root element"},
+  };
+  for (const auto& [text, cause] : refusals) {
+    for (const Scenario& way : equivalent_scenarios({})) EXPECT_THAT(transcript({text}, way), HasSubstr(cause));
+  }
 }
 
 TEST(Xml, CapsEntityExpansion) {
@@ -56,9 +90,9 @@ TEST(Xml, CapsEntityExpansion) {
 }
 
 TEST(Xml, SaysWhereItIsMalformed) {
-  EXPECT_EQ(read("<a>\n<b></a>"), "[] <a <b\n! 2:6 malformed XML: mismatched tag");
+  EXPECT_EQ(read("<a>\n<b></a>"), "[] <a <b\n! 2:6 malformed XML: mismatched tag </a>, while <b> from line 2 is open");
   EXPECT_THAT(read("<a><b>"), EndsWith("the input is cut off, with 2 elements still open"));
-  EXPECT_THAT(read("<a>\xE9 </a>"), HasSubstr("--encoding"));
+  EXPECT_THAT(transcript({"<!-- -->\n<a>\xE9 </a>"}, {}), AllOf(HasSubstr("! 2:4 "), HasSubstr("--encoding")));
 }
 
 TEST(Html, IsTheTreeOfABrowser) {
@@ -75,14 +109,21 @@ TEST(Html, KeepsControlsAndReplacesHugeReferencesAsABrowserDoes) {
   }
 }
 
-TEST(Html, RefusesAPageThatWouldTakeQuadraticTime) {
-  EXPECT_THAT(transcript({repeated("<div>", 100'000)}, as(Format::Html)), HasSubstr("--max-html-steps"));
-}
-
-TEST(Html, GivesUpOnAPageThatIsSlowInAnotherWay) {
+TEST(Html, ReadsDeepPagesWithNoSearch) {
   Scenario scenario = as(Format::Html);
   scenario.options.limits.html_steps = 0;
-  EXPECT_THAT(transcript({repeated("<b><div></b>", 100'000)}, scenario), HasSubstr("takes far too long"));
+  for (const std::string_view part : {"<div>", "<span></p>", "<table><td>", "<ul><li>", "<svg>", "<template>"}) {
+    EXPECT_THAT(transcript({repeated(part, 20'000)}, scenario), EndsWith(">html $")) << part;
+  }
+}
+
+TEST(Html, RefusesAPageThatWouldTakeQuadraticTimeOrMemory) {
+  Scenario scenario = as(Format::Html);
+  scenario.options.limits.html_steps = 1'000'000;
+  EXPECT_THAT(transcript({"<p><button>" + repeated("<div>", 20'000)}, scenario), HasSubstr("--max-html-steps"));
+  std::string unclosed = "<p>";
+  for (int id = 0; id < 400; ++id) append(unclosed, "<b id=", id, '>');
+  EXPECT_THAT(transcript({unclosed + repeated("<p>x", 5000)}, as(Format::Html)), HasSubstr("would be copied"));
 }
 
 TEST(Markup, LimitsValuesThatNoFieldWants) {
@@ -103,6 +144,21 @@ TEST(Html, DecodesAsThePageDeclares) {
     EXPECT_THAT(read("<meta charset=ISO-8859-1><p>\xE9\x80", as(format, {"text"})), HasSubstr(".#text{text=é€}"));
     EXPECT_THAT(read("<p>\xE9", as(format)), HasSubstr("--encoding"));
   }
+}
+
+TEST(Html, FindsItsEncodingAsThePrescanDoes) {
+  for (const std::string& head : std::vector<std::string>{
+           "<META CONTENT='text/html; charset = \"KOI8-R\"' http-equiv=Content-Type>",
+           "<meta/charset=koi8-r charset=gbk>",
+           "<!-- <meta charset=gbk> --><a title='<meta charset=gbk>'><meta charset=' koi8 '>",
+           "<meta content='charset=gbk'><meta charset=unknown><meta charset=koi8-r>",
+           concat("<script>", std::string(2000, ' '), "'<meta charset=gbk>'</script><meta charset=koi8-r>")}) {
+    EXPECT_THAT(read(head + "<p>\xC4\xC1", as(Format::Html, {"text"})), HasSubstr("<p{text=да}")) << head;
+  }
+  EXPECT_THAT(read("<meta charset=utf-16><p>é", as(Format::Html, {"text"})), HasSubstr("<p{text=é}"));
+  EXPECT_THAT(read("<meta charset=iso-2022-jp><p>\x1B$B<B\x1B(B", as(Format::Html, {"text"})),
+              HasSubstr("<p{text=実}"));
+  EXPECT_THAT(read("<meta charset=iso-2022-kr><p>", as(Format::Html)), HasSubstr("browsers refuse"));
 }
 
 TEST(Tags, AreAsWritten) {

@@ -3,7 +3,7 @@
 
 #include <random>
 
-#include "runtime/readers/markup/tokenizer.h"
+#include "runtime/readers/markup/html/tokenizer.h"
 #include "tests/runtime/reading.h"
 
 namespace nwp::runtime::test {
@@ -194,12 +194,14 @@ TEST(Events, AreTheSameHoweverManyLinesAreMatchedAtOnce) {
 // Tokens as text, without comments and doctypes, which are no events.
 class TokenWriter final : public HtmlTokenizer::Handler {
  public:
-  void on_tag(const HtmlTag& tag) override {
+  bool allows_cdata() const override { return false; }
+  HtmlTokenizer::Content on_tag(const HtmlTag& tag) override {
     append(text, tag.is_end ? "⟨/" : "⟨", tag.name);
     for (const auto& [name, value] : tag.attributes) {
       if (!tag.is_end) append(text, "·", name, "≔", value);
     }
     text += tag.self_closing && !tag.is_end ? "/⟩" : "⟩";
+    return HtmlTokenizer::Content::Markup;
   }
   void on_text(std::string_view piece, uint64_t /*line*/) override { text += piece; }
 
@@ -207,10 +209,10 @@ class TokenWriter final : public HtmlTokenizer::Handler {
     const std::string_view type = token.at(0);
     if (type == "Character") on_text(token.at(1), 0);
     if (!type.ends_with("Tag")) return;
-    HtmlTag tag = {.name = std::string(token.at(1)), .is_end = type == "EndTag", .self_closing = token.size() > 3};
+    HtmlTag tag = {.name = token.at(1), .is_end = type == "EndTag", .self_closing = token.size() > 3};
     if (!tag.is_end) {
       for (const dom::key_value_pair attribute : dom::object(token.at(2))) {
-        tag.attributes.push_back({std::string(attribute.key), std::string(attribute.value)});
+        tag.attributes.push_back({attribute.key, attribute.value});
       }
     }
     on_tag(tag);

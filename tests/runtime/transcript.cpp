@@ -113,6 +113,14 @@ std::string transcript(const std::vector<std::string_view>& files, const Scenari
   return scribe.text();
 }
 
+std::string up_to_refusal(std::string_view transcript) {
+  if (transcript.ends_with(" $")) return std::string(transcript);
+  std::string_view events = transcript.starts_with("! ") ? "" : transcript.substr(0, transcript.rfind("\n! "));
+  if (events.substr(std::min(events.size(), events.rfind(' '))).starts_with(" .#text"))
+    events = events.substr(0, events.rfind(' '));
+  return concat(events, '!');
+}
+
 std::vector<Scenario> equivalent_scenarios(const Scenario& scenario) {
   std::vector<Scenario> scenarios(5, scenario);
   scenarios[0].options.vectors = std::nullopt;

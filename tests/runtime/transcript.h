@@ -22,6 +22,10 @@ struct Scenario {
 // and notes, as `# NOTE`, follow. Each has a line of its own.
 std::string transcript(const std::vector<std::string_view>& files, const Scenario& scenario);
 
+// A transcript with its error reduced to `!`, and without text just before that. Where in a run of text or in a tag a
+// fault is noticed depends on the parser, and on how much had been read.
+std::string up_to_refusal(std::string_view transcript);
+
 // The scenarios that must give the same transcript as `scenario`, with other parsers, windows and pieces. The first is
 // the slow and obvious one.
 std::vector<Scenario> equivalent_scenarios(const Scenario& scenario);

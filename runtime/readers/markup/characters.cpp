@@ -33,7 +33,7 @@ void append_numbered_character(std::string& out, uint32_t number) {
   }
   if (number >= 0x80 && number < 0xA0) {
     static const CodePage* const windows = encoding_named("windows-1252")->page;
-    if (windows->singles[number - 0x80] != CodePage::kUndefined) number = windows->singles[number - 0x80];
+    number = windows->singles[number - 0x80];
   }
   append_utf8(out, number);
 }

@@ -33,6 +33,7 @@ class Document {
   }
   // If any wanted attribute has a prefix, every initial may be wanted.
   bool may_want_attribute(char initial) const { return wanted_initials_[static_cast<uint8_t>(initial)]; }
+  bool wants_text() const { return !text_.empty(); }
 
   void close_element(uint64_t line) {
     end_text();

@@ -1,12 +1,29 @@
 nwp_runtime_sources(readers/markup
   characters.cpp
-  document.cpp
-  gumbo_page.cpp
-  html.cpp
-  html_text.cpp
-  html_tree.cpp
+  document.cpp)
+nwp_runtime_sources(readers/markup/xml
+  checked_text.cpp
+  elements.cpp
+  entities.cpp
+  expat_reader.cpp
+  faults.cpp
+  grammar.cpp
+  prefixes.cpp
+  reader.cpp
+  scanner.cpp)
+nwp_runtime_sources(readers/markup/html
+  builder.cpp
+  foreign.cpp
+  formatting.cpp
+  in_body.cpp
+  in_table.cpp
+  names.cpp
+  open_elements.cpp
+  outside_body.cpp
+  quirks.cpp
+  reader.cpp
   tags.cpp
+  text.cpp
   tokenizer.cpp
-  xml.cpp
-  xml_entities.cpp)
-nwp_runtime_links(expat gumbo)
+  tree.cpp)
+nwp_runtime_links(expat)

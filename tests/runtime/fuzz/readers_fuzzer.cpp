@@ -34,6 +34,13 @@ bool must_fail_alike(const test::Scenario& scenario) {
   return !scenario.keep_going && format && format != Format::Xml && format != Format::Html && format != Format::Tags;
 }
 
+// Expat lacks the letters that XML's fifth edition added to names, and may stop at one that the scanner passes.
+bool xml_paths_agree(std::string_view by_expat, std::string_view found) {
+  const std::string events = test::up_to_refusal(by_expat);
+  if (by_expat.find("\" (U+") == std::string_view::npos) return events == test::up_to_refusal(found);
+  return found.starts_with(std::string_view(events).substr(0, events.size() - 1));
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
@@ -43,7 +50,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   test::Scenario other = kWays[1 + size % (kWays.size() - 1)];
   other.keep_going = size / kWays.size() % 2 == 0;
   const std::string found = test::transcript({input}, other);
-  const bool agree = obvious == found || (!must_fail_alike(other) && has_error(obvious) && has_error(found));
+  const bool agree = other.options.format == Format::Xml || obvious.find("malformed XML") != std::string::npos
+                         ? xml_paths_agree(obvious, found)
+                         : obvious == found || (!must_fail_alike(other) && has_error(obvious) && has_error(found));
   if (agree && is_utf8(obvious) && is_utf8(found)) return 0;
   std::fprintf(stderr, "The obvious way gives\n%s\nand another\n%s\n", obvious.c_str(), found.c_str());
   std::abort();
