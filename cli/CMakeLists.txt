@@ -3,6 +3,9 @@ find_package(CLI11 REQUIRED)
 add_executable(nwp
   build_command.cpp
   fmt_command.cpp
+  init/census.cpp
+  init/starter_rules.cpp
+  init_command.cpp
   main.cpp
   progress.cpp
   proof_commands.cpp

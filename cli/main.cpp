@@ -5,6 +5,7 @@
 
 #include "cli/build_command.h"
 #include "cli/fmt_command.h"
+#include "cli/init_command.h"
 #include "cli/proof_commands.h"
 #include "cli/run_command.h"
 #include "cli/test_command.h"
@@ -82,6 +83,18 @@ class CommandLine {
   }
 
   void add_monitor_commands() {
+    CLI::App& starting =
+        command("init", "Write a first rule file that holds on some traces", [this] { return init(init_); });
+    starting.add_option("FILE", init_.files, "Traces or documents")->required();
+    starting
+        .add_option("-o,--output", init_.output, "The file to write, or - for standard output (default: rules.nwp)")
+        ->type_name("FILE");
+    starting.add_option("--input", init_.format, "The format of every file (default: by its content)")
+        ->type_name("FORMAT");
+    starting.add_option("--with", init_.options, "An option of the `input` item, such as kind=ev")
+        ->type_name("OPTION")
+        ->allow_extra_args(false);
+
     CLI::App& building = command("build", "Compile rules to a monitor", [this] { return build(compile_, build_); });
     add_compile_options(building, true);
     building.add_option("-o,--output", build_.output, "The file to write (default: named after RULES)")
@@ -155,6 +168,7 @@ class CommandLine {
   CompileOptions compile_;
   BuildOptions build_;
   DumpOptions dump_;
+  InitOptions init_;
   std::string second_path_;
   std::vector<std::string> paths_{"."};
   std::vector<std::string> monitor_arguments_;

@@ -84,6 +84,18 @@ Record describe_machine(const MachineLayout& unit, size_t index, ModuleParts& mo
   return record;
 }
 
+Record describe_part(const PartPlan& part, Globals& globals) {
+  Record record = globals.text(part.text);
+  record.add(globals.text(part.inner_text));
+  record.add(
+      list_of<runtime::Text>(part.comments, globals, [&](const std::string& text) { return globals.text(text); }));
+  record.add(list_of<int64_t>(part.duration_bounds, globals, [](int64_t bound) { return Record().number(bound); }));
+  return record.number(part.reads_children)
+      .number(part.reads_parent)
+      .number(part.reads_ancestors)
+      .number(part.reads_siblings);
+}
+
 Record describe_property(const PropertyPlan& property, ModuleParts& module) {
   Globals& globals = module.globals;
   const auto position = [&](FieldId field) {
@@ -92,10 +104,11 @@ Record describe_property(const PropertyPlan& property, ModuleParts& module) {
   Record record = globals.text(property.name);
   record.add(globals.text(property.description));
   record.add(globals.text(property.file)).number(property.line);
-  record.add(
-      list_of<runtime::Text>(property.parts, globals, [&](const std::string& part) { return globals.text(part); }));
+  record.add(list_of<runtime::RulePart>(property.parts, globals,
+                                        [&](const PartPlan& part) { return describe_part(part, globals); }));
   record.add(list_of<uint64_t>(property.fields, globals, position));
   record.number(property.about_order).number(property.has_offenders).number(!property.offenders.empty());
+  record.number(property.compares_times);
   return record.add(
       list_of<runtime::Text>(property.tallies, globals, [&](const auto& tally) { return globals.text(tally.text); }));
 }
@@ -161,6 +174,10 @@ Record describe_program(const Plan& plan, const Operand& code, ModuleParts& modu
   Record program = list_of<runtime::FieldInfo>(plan.fields, globals, field);
   program.add(list_of<runtime::PropertyInfo>(plan.properties, globals,
                                              [&](const auto& one) { return describe_property(one, module); }));
+  program.add(list_of<runtime::ComparedText>(plan.compared_texts, globals, [&](const TextPlan& one) {
+    const size_t position = std::ranges::find(module.fields, one.field) - module.fields.begin();
+    return globals.text(one.text).number(position).number(one.property).number(one.by_user);
+  }));
   program.add(globals.text(input.format));
   program.add(list_of<runtime::InputOption>(input.options, globals, option));
   return program.add(globals.text(NWP_VERSION)).pointer(code);

@@ -30,6 +30,7 @@ nwp_library(nwp_frontend
   format/format.cpp
   format/layout.cpp
   format/token_writer.cpp
+  glosses.cpp
   imports.cpp
   input_item.cpp
   literals.cpp

@@ -23,6 +23,7 @@ class Importer {
     const uint32_t file = program_.files.size();
     DecodedText decoded = decode_source(bytes);
     program_.files.push_back({std::move(path), std::move(decoded.text)});
+    program_.files.back().is_standard = standard;
     Module& module = program_.modules.emplace_back(Module{.standard = standard});
     numbers_.emplace(identity, file);
     if (decoded.error) {

@@ -22,15 +22,36 @@ struct Combination {
   std::vector<FormulaId> formulas;  // the source of each operand
 };
 
+// A piece of a rule that can fail, as runtime::RulePart describes it.
+struct PartPlan {
+  std::string text;
+  std::string inner_text;
+  std::vector<std::string> comments;
+  std::vector<int64_t> duration_bounds;
+  bool reads_children = false;
+  bool reads_parent = false;
+  bool reads_ancestors = false;
+  bool reads_siblings = false;
+};
+
+// As runtime::ComparedText describes it.
+struct TextPlan {
+  FieldId field;
+  std::string text;
+  uint64_t property = 0;
+  bool by_user = false;
+};
+
 struct PropertyPlan {
   std::string name;
   std::string description;
   std::string file;
   uint64_t line = 0;
-  std::vector<std::string> parts;  // the source text that each failing outcome blames
+  std::vector<PartPlan> parts;  // what each failing outcome blames
   std::vector<FieldId> fields;
   bool about_order = false;
   bool has_offenders = false;
+  bool compares_times = false;
 
   MachinePlan judge;
   std::vector<Machine> offenders;  // none past the budget; otherwise one, or else one for each of `parts`
@@ -48,6 +69,7 @@ struct Plan {
   std::optional<InputItem> input;
   std::optional<MachinePlan> assumptions;
   std::vector<PropertyPlan> properties;
+  std::vector<TextPlan> compared_texts;
 };
 
 inline bool has_lazy_machine(const MachinePlan& judge) {

@@ -12,6 +12,7 @@ namespace nwp::ir {
 struct SourceFile {
   std::string path;
   std::string text;  // UTF-8, with no byte-order mark
+  bool is_standard = false;
 };
 
 // An `automaton` item. States and stack symbols index the two name lists.
@@ -39,11 +40,21 @@ struct RecursiveDefinition {
   FormulaId body;
 };
 
+// A use of a `let`, with its comment, in which the arguments stand for the parameters.
+struct Gloss {
+  Span use;
+  Span definition;
+  uint32_t level = 0;  // how many definitions lie between the property and the use
+  std::string comment;
+};
+
 struct Property {
   std::string name;
   std::string description;
   Span span;  // of the name
   FormulaId formula;
+  Span body;
+  std::vector<Gloss> glosses;
 };
 
 struct Assumption {

@@ -76,7 +76,7 @@ void Workspace::reread_imports(Document& document) const {
   const frontend::Compilation& program = document.analysis->program;
   bool changed = document.analysis->module().import_failed;
   for (uint32_t file = 1; file < program.files.size() && !changed; ++file) {
-    const auto& [path, text] = program.files[file];
+    const auto& [path, text, is_standard] = program.files[file];
     changed = !program.modules[file].standard && frontend::decode_source(read(path).bytes).text != text;
   }
   if (changed) document.forget_analysis();

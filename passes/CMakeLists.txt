@@ -20,6 +20,7 @@ nwp_library(nwp_passes
   monitor/lazy_machine.cpp
   monitor/plan.cpp
   monitor/tree_relations.cpp
+  monitor/wording.cpp
   nested/decide.cpp
   nested/operations.cpp
   nested/reach.cpp

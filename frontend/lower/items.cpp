@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "frontend/extract.h"
+#include "frontend/glosses.h"
 #include "frontend/input_item.h"
 #include "frontend/literals.h"
 #include "frontend/lower/lowerer.h"
@@ -97,8 +98,9 @@ void Lowerer::lower_definition(SymbolId symbol) {
 void Lowerer::lower_item(const Item& item, bool applies) {
   if (item.kind == Item::Kind::Automaton) lower_automaton(item);
   if (item.kind == Item::Kind::Property && applies) {
-    specification_.properties.push_back(
-        {item.name.text, item.description, item.name.span, meanings_[item.name.symbol]->formula()});
+    specification_.properties.push_back({item.name.text, item.description, item.name.span,
+                                         meanings_[item.name.symbol]->formula(), item.body->span,
+                                         glosses_of(program_, *item.body)});
   }
   if (item.kind == Item::Kind::Assume) {
     const Meaning body = closed_formula(*item.body, "an `assume`");

@@ -16,6 +16,7 @@ class Surveyor {
 
   void visit(FormulaId id, bool enclosed) {
     if (!seen_.emplace(id, enclosed).second) return;
+    result.formulas.insert(id);
     const Formula& formula = specification_.formulas[id];
     if (formula.op == Formula::Op::Has) note(formula.slot);
     if (formula.op == Formula::Op::Compare || formula.op == Formula::Op::TestText) note(formula.left);

@@ -9,6 +9,7 @@ namespace nwp::passes {
 // What a formula uses, through its subformulas, patterns, automata and recursive definitions.
 struct Survey {
   std::set<ir::FieldId> fields;
+  std::set<ir::FormulaId> formulas;
   bool uses_neighbours = false;
   bool about_order = false;
   std::vector<ir::FormulaId> everys;  // each `every` that no other selection encloses, as written

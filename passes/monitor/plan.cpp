@@ -6,6 +6,7 @@
 #include "passes/hedge/explore.h"
 #include "passes/logic/survey.h"
 #include "passes/monitor/lazy_machine.h"
+#include "passes/monitor/wording.h"
 #include "passes/nested/operations.h"
 
 namespace nwp::passes {
@@ -35,14 +36,6 @@ std::vector<FormulaId> pieces_of(const Formulas& formulas, FormulaId id) {
 bool passed_a_budget(const MachinePlan& judge) {
   const auto* machine = std::get_if<Machine>(&judge);
   return machine != nullptr && machine->contexts.ignores_stack;
-}
-
-std::vector<std::string> excerpts(const Specification& specification, const std::vector<FormulaId>& formulas) {
-  std::vector<std::string> texts;
-  texts.reserve(formulas.size());
-  for (const FormulaId formula : formulas)
-    texts.push_back(excerpt(specification, specification.formulas.span(formula)));
-  return texts;
 }
 
 }  // namespace
@@ -184,10 +177,11 @@ PropertyPlan Planner::describe(const Property& property, MachinePlan judge) cons
           .description = property.description,
           .file = specification.files.empty() ? "" : specification.files[property.span.file].path,
           .line = line_of(specification, property.span),
-          .parts = excerpts(specification, parts),
+          .parts = rule_parts(specification, property, parts),
           .fields = {uses.fields.begin(), uses.fields.end()},
           .about_order = uses.about_order,
           .has_offenders = has_offenders,
+          .compares_times = compares_times(specification, property.formula),
           .judge = std::move(judge)};
 }
 
@@ -213,7 +207,7 @@ void Planner::add_offenders(const Property& property, PropertyPlan& plan) {
     if (!machine) return plan.offenders.clear();
     plan.offenders.push_back(std::move(*machine));
   }
-  if (!clauses.empty()) plan.parts = excerpts(specification, clauses);
+  if (!clauses.empty()) plan.parts = rule_parts(specification, property, clauses);
 }
 
 void Planner::add_queries(const Property& property, PropertyPlan& plan, std::vector<Diagnostic>& diagnostics) {
@@ -228,8 +222,7 @@ void Planner::add_queries(const Property& property, PropertyPlan& plan, std::vec
   }
   for (const FormulaId every : survey(specification, property.formula).everys) {
     std::optional<Machine> selected = query(kTallyShare, [&] { return std::vector{translator_.selected(every)}; });
-    if (selected)
-      plan.tallies.push_back({excerpt(specification, specification.formulas.span(every)), std::move(*selected)});
+    if (selected) plan.tallies.push_back({rule_parts(specification, property, {every})[0].text, std::move(*selected)});
   }
 }
 
@@ -265,6 +258,7 @@ Plan Planner::plan(bool explains, std::vector<Diagnostic>& diagnostics) {
     fields.insert(own.fields.begin(), own.fields.end());
     if (explains) add_queries(property, own, diagnostics);
   }
+  if (explains) plan.compared_texts = compared_texts(specification);
   plan.reads_name = !fields.insert(kNameField).second;
   plan.fields.assign(fields.begin(), fields.end());
   return plan;

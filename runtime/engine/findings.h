@@ -22,6 +22,7 @@ struct OpenCall {
   std::string name;
   uint64_t event = 0;
   Place place = 0;
+  std::vector<FieldValue> values;  // as for an Offender, and only in Verdict::open_calls
 };
 
 // The calls around a point of the trace, outermost first. Of a deep stack only the innermost are listed.

@@ -43,17 +43,41 @@ struct FieldInfo {
   uint64_t used;  // 0 for a `name` that only the reports read: a value of the wrong type is then just absent
 };
 
+// A piece of a rule that can fail.
+struct RulePart {
+  Text text;             // as written in the property's own file
+  Text inner_text;       // as written in an imported one, if `text` does not tell it from the other parts
+  Array<Text> comments;  // of the `let`s that it uses
+  Array<int64_t> duration_bounds;
+  // Whose values it reads, seen from an offending node.
+  uint64_t reads_children;
+  uint64_t reads_parent;
+  uint64_t reads_ancestors;
+  uint64_t reads_siblings;
+
+  bool reads_relatives() const { return (reads_children | reads_parent | reads_ancestors | reads_siblings) != 0; }
+};
+
+// A string that a field is compared with. Those of one field are listed together.
+struct ComparedText {
+  Text text;
+  uint64_t field;
+  uint64_t property;  // the first that does
+  uint64_t by_user;   // and not only by the standard library
+};
+
 struct PropertyInfo {
   Text name;
   Text description;
   Text file;
   uint64_t line;
-  Array<Text> parts;       // source text of the pieces of the rule that can fail; never empty
-  Array<uint64_t> fields;  // the fields that it reads
-  uint64_t about_order;    // the order of siblings matters to it
-  uint64_t has_offenders;  // it is `every node[..] {..}` or `no node[..]`
-  uint64_t can_list;       // its offenders can be found; 0 if that analysis passed its budget
-  Array<Text> filters;     // source text of each `every` whose nodes are counted
+  Array<RulePart> parts;    // never empty
+  Array<uint64_t> fields;   // the fields that it reads
+  uint64_t about_order;     // the order of siblings matters to it
+  uint64_t has_offenders;   // it is `every node[..] {..}` or `no node[..]`
+  uint64_t can_list;        // its offenders can be found; 0 if that analysis passed its budget
+  uint64_t compares_times;  // and not only durations
+  Array<Text> filters;      // source text of each `every` whose nodes are counted
 };
 
 // An option of the `input` item: `events` or `attributes` with no value; `kind` or `trace` with the key that holds it;
@@ -68,6 +92,7 @@ struct Code;
 struct Program {
   Array<FieldInfo> fields;  // fields[0] is `name`
   Array<PropertyInfo> properties;
+  Array<ComparedText> compared_texts;
   Text input_format;  // empty without an `input` item
   Array<InputOption> input_options;
   Text compiler_version;

@@ -139,8 +139,8 @@ void Run::report_verdict(uint64_t machine) {
 }
 
 Verdict Run::explained(Verdict verdict, uint64_t machine) {
-  verdict.open_calls = StackView(session_.program_, *core_).path(depth());
   const PropertyInfo& property = session_.program_.properties[verdict.property];
+  verdict.open_calls = StackView(session_.program_, *core_).path_with_values(property);
   if (property.has_offenders != 0) verdict.offender = offender_of(verdict.property);
   verdict.part = verdict.offender ? verdict.offender->part : failed_part(machine);
   return verdict;

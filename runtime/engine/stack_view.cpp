@@ -65,6 +65,25 @@ CallPath StackView::path(uint64_t depth) const {
   return path;
 }
 
+CallPath StackView::path_with_values(const PropertyInfo& property) const {
+  CallPath open = path(depth());
+  if (std::ranges::none_of(property.parts,
+                           [](const RulePart& part) { return (part.reads_parent | part.reads_ancestors) != 0; }))
+    return open;
+  for (size_t at = 0; at < open.calls.size(); ++at)
+    open.calls[at].values = kept_values(property, open.omitted + at + 1);
+  return open;
+}
+
+std::vector<FieldValue> StackView::kept_values(const PropertyInfo& property, uint64_t depth) const {
+  std::vector<FieldValue> values;
+  for (const uint64_t field : property.fields) {
+    const Value value = kept(depth, field);
+    if (value.present != 0) values.push_back(field_value(field, program_.fields[field].type, value, false));
+  }
+  return values;
+}
+
 void StackView::add_values(const PropertyInfo& property, const Value* values, bool of_return, Offender& node) const {
   for (const uint64_t field : property.fields) {
     if (values[field].present == 0) continue;
@@ -76,10 +95,7 @@ Offender StackView::call(const PropertyInfo& property, uint64_t depth, const Val
   const auto& header = *reinterpret_cast<const FrameHeader*>(frame(depth));
   Offender node{
       .event = header.event, .place = header.place, .name = shown_text(kept(depth, 0)), .ancestors = path(depth - 1)};
-  for (const uint64_t field : property.fields) {
-    const Value value = kept(depth, field);
-    if (value.present != 0) node.values.push_back(field_value(field, program_.fields[field].type, value, false));
-  }
+  node.values = kept_values(property, depth);
   if (returned != nullptr) add_values(property, returned, true, node);
   return node;
 }

@@ -15,6 +15,8 @@ class StackView {
 
   // The calls that are open down to this depth.
   CallPath path(uint64_t depth) const;
+  // All that are open, with the values that `property` reads if it reads those of a parent or an ancestor.
+  CallPath path_with_values(const PropertyInfo& property) const;
   // The call whose frame is at this depth, with the values of its return if it has just had one.
   Offender call(const PropertyInfo& property, uint64_t depth, const Value* returned) const;
   // The plain event, or the return with no call, that has just been read.
@@ -22,6 +24,7 @@ class StackView {
 
  private:
   Value kept(uint64_t depth, uint64_t field) const;
+  std::vector<FieldValue> kept_values(const PropertyInfo& property, uint64_t depth) const;
   void add_values(const PropertyInfo& property, const Value* values, bool of_return, Offender& node) const;
 
   const Program& program_;

@@ -10,6 +10,14 @@ size_t MemorySource::read(char* into, size_t capacity) {
   return count;
 }
 
+size_t Tee::read(char* into, size_t capacity) {
+  const size_t size = inner_->read(into, capacity);
+  const size_t copied = std::min(size, room_);
+  copy_.append(into, copied);
+  room_ -= copied;
+  return size;
+}
+
 size_t Lookahead::read(char* into, size_t capacity) {
   if (used_ == fetched_.size()) return ended_ ? 0 : inner_->read(into, capacity);
   const size_t count = fetched_.copy(into, capacity, used_);

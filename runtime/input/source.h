@@ -28,6 +28,19 @@ class MemorySource final : public ByteSource {
   size_t piece_;
 };
 
+// Copies what it passes on, and takes that from `room` until there is none.
+class Tee final : public ByteSource {
+ public:
+  Tee(std::unique_ptr<ByteSource> inner, std::string& copy, size_t& room)
+      : inner_(std::move(inner)), copy_(copy), room_(room) {}
+  size_t read(char* into, size_t capacity) override;
+
+ private:
+  std::unique_ptr<ByteSource> inner_;
+  std::string& copy_;
+  size_t& room_;
+};
+
 // Shows the coming bytes without using them up.
 class Lookahead final : public ByteSource {
  public:

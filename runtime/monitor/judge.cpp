@@ -6,6 +6,7 @@
 
 #include "runtime/input/interrupt.h"
 #include "runtime/report/explanation.h"
+#include "runtime/report/outline.h"
 #include "runtime/text/escape.h"
 
 namespace nwp::runtime {
@@ -20,8 +21,9 @@ class Judge::Trial final : private Listener {
     origin_ = std::move(origin);
     depth_ = 0;
     tied_violations_.clear();
-    if (!judge_.options_.report_path.empty()) recorder_.emplace(judge_.program_.fields);
-    scene_ = {.recorder = recorder_ ? &*recorder_ : nullptr};
+    scene_ = {};
+    if (!judge_.options_.report_path.empty()) scene_.outline = std::make_shared<Outline>(judge_.fields_.infos());
+    if (judge_.time_field_) plain_depth_ = -1;
     run_.start();
     react();
   }
@@ -87,11 +89,11 @@ class Judge::Trial final : private Listener {
       judge_.note(Note::RecordOfSpoiledTrace);
       return false;
     }
-    if (recorder_) recorder_->record(kind, values);
-    std::vector<uint32_t>& unseen = judge_.unseen_fields_;
-    const auto seen = [values](uint32_t field) { return values[field].present != 0; };
-    if (std::any_of(unseen.begin(), unseen.end(), seen)) std::erase_if(unseen, seen);
-    if (unseen.empty() && !recorder_) plain_depth_ = std::min<uint64_t>(judge_.options_.read.limits.depth, INT64_MAX);
+    if (scene_.outline) scene_.outline->feed(kind, values, place);
+    if (const auto time = judge_.time_field_; time && run_.events() == 0 && values[*time].present != 0)
+      origin_.start = values[*time].integer;
+    if (!judge_.omissions_.observe(values) && !scene_.outline)
+      plain_depth_ = std::min<uint64_t>(judge_.options_.read.limits.depth, INT64_MAX);
     return true;
   }
 
@@ -129,7 +131,6 @@ class Judge::Trial final : private Listener {
   Scene scene_;
   TraceOrigin origin_;
   std::optional<InputError> broken_;
-  std::optional<Recorder> recorder_;
 };
 
 // Lends a trial to a reader.
@@ -167,10 +168,15 @@ Judge::Judge(const Program& program, const Options& options, Console& console, s
       console_(console),
       reports_(std::move(reports)),
       session_(program, options.detail(), options.cache_bytes),
-      tie_check_(program) {
+      tie_check_(program),
+      field_infos_(options.report_path.empty() ? std::vector(program.fields.begin(), program.fields.end())
+                                               : with_timeline_fields(program.fields)),
+      omissions_(program) {
   summary_.properties.resize(program.properties.size);
   for (uint32_t field = 0; field < program.fields.size; ++field) {
-    if (program.fields[field].used != 0) unseen_fields_.push_back(field);
+    const FieldInfo& info = program.fields[field];
+    if (info.name.view() == "time" && info.type == FieldType::Int && options.detail() != Detail::Verdicts)
+      time_field_ = field;
   }
 }
 
@@ -222,28 +228,37 @@ Summary Judge::summarize(Summary::Ending ending) {
   return summary;
 }
 
+void Judge::warn_of_omissions(Summary& summary) const {
+  std::vector<std::string>& warnings = summary.warnings;
+  std::ranges::move(omissions_.describe_texts(), std::back_inserter(warnings));
+  if (summary.events > 0 && omissions_.lacks_fields())
+    std::ranges::move(omissions_.describe_fields(sample_.keys(options_.read)), std::back_inserter(warnings));
+  std::vector<std::string> idle;
+  std::vector<std::string> names;
+  for (uint64_t index = 0; index < program_.properties.size; ++index) {
+    const Summary::Property& tally = summary.properties[index];
+    const auto filter = std::ranges::find(tally.applied, 0);
+    if (filter == tally.applied.end() || tally.violated > 0) continue;
+    const PropertyInfo& property = program_.properties[index];
+    idle.push_back(concat(names.emplace_back(printable(property.name.view())), ": `",
+                          selection_of(property.filters[filter - tally.applied.begin()]),
+                          "` applied to no node, so it passed for nothing"));
+  }
+  if (idle.size() > kMostListed)
+    idle = {concat(short_list(names), " each have an `every` that applied to no node, so they passed for nothing")};
+  std::ranges::move(idle, std::back_inserter(warnings));
+}
+
 void Judge::add_warnings(Summary& summary) const {
   summary.warnings = describe_warnings();
   // That something is nowhere in the input is known only if all of it was judged.
-  const bool saw_all = summary.ending == Summary::Ending::Complete && summary.error_count == 0;
-  for (const uint32_t index : unseen_fields_) {
-    const FieldInfo& field = program_.fields[index];
-    if (!saw_all || summary.events == 0) break;
-    const std::string key =
-        field.key.view() == field.name.view() ? "" : concat(" (key ", in_quotes(field.key.view()), ')');
-    summary.warnings.push_back(concat("the field `", printable(field.name.view()), '`', key,
-                                      " appears nowhere in the input; `nwp show` lists the keys that do"));
-  }
+  if (summary.ending == Summary::Ending::Complete && summary.error_count == 0) warn_of_omissions(summary);
   for (uint64_t index = 0; index < program_.properties.size; ++index) {
     const PropertyInfo& property = program_.properties[index];
     const Summary::Property& tally = summary.properties[index];
     const auto warn = [&](const auto&... pieces) {
       summary.warnings.push_back(concat(printable(property.name.view()), ": ", pieces...));
     };
-    for (size_t filter = 0; filter < tally.applied.size(); ++filter) {
-      if (!saw_all || tally.applied[filter] > 0 || tally.violated > 0) continue;
-      warn('`', selection_of(property.filters[filter]), "` applied to no node, so it passed for nothing");
-    }
     if (property.about_order != 0 && noted(Note::OverlappingSiblings) > 0) {
       warn("it is about order, but some siblings overlap in time; they were ordered by start");
     }

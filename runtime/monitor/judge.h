@@ -4,8 +4,11 @@
 #include <string_view>
 #include <vector>
 
+#include "runtime/monitor/omissions.h"
 #include "runtime/monitor/options.h"
 #include "runtime/monitor/tie_check.h"
+#include "runtime/readers/fields.h"
+#include "runtime/readers/key_discovery.h"
 #include "runtime/readers/sink.h"
 #include "runtime/report/report.h"
 
@@ -16,6 +19,11 @@ class Judge final : public Sink {
  public:
   Judge(const Program& program, const Options& options, Console& console, std::vector<Report*> reports);
   ~Judge() override;
+
+  // Those of the rules, and then any that only the reports need.
+  const Fields& fields() const { return fields_; }
+  // Lets a warning about a missing key suggest one that the file has.
+  std::unique_ptr<ByteSource> sampled(std::unique_ptr<ByteSource> file) { return sample_.tap(std::move(file)); }
 
   // With `last`, no trace is judged after those of this file.
   void begin_file(std::string_view file, bool last);
@@ -32,6 +40,7 @@ class Judge final : public Sink {
   class Trace;
 
   void add_warnings(Summary& summary) const;
+  void warn_of_omissions(Summary& summary) const;
 
   const Program& program_;
   const Options& options_;
@@ -40,7 +49,11 @@ class Judge final : public Sink {
   Session session_;
   TieCheck tie_check_;
   std::vector<std::unique_ptr<Trial>> idle_;  // finished, and kept for their memory
-  std::vector<uint32_t> unseen_fields_;
+  std::vector<FieldInfo> field_infos_;
+  Fields fields_{{field_infos_.data(), field_infos_.size()}};
+  std::optional<uint32_t> time_field_;
+  Omissions omissions_;
+  InputSample sample_;
   std::string_view file_;
   bool last_file_ = false;
   bool settled_ = false;  // --early-exit found that everything holds

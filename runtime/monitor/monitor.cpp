@@ -69,11 +69,23 @@ class Monitor {
   }
 
  private:
+  std::unique_ptr<Report> make_main_report() {
+    switch (options_.output) {
+      case OutputForm::Json:
+        return make_json_report(program_, console_.out);
+      case OutputForm::Junit:
+        return make_junit_report(program_, console_.out);
+      case OutputForm::Github:
+        console_.err.defuse_commands();
+        return make_github_report(program_, console_.out);
+      case OutputForm::Text:
+        break;
+    }
+    return make_text_report(program_, console_.out, options_.all);
+  }
+
   std::vector<Report*> make_reports() {
-    Output& out = console_.out;
-    reports_.push_back(options_.output == OutputForm::Text   ? make_text_report(program_, out, options_.all)
-                       : options_.output == OutputForm::Json ? make_json_report(program_, out)
-                                                             : make_junit_report(program_, out));
+    reports_.push_back(make_main_report());
     if (options_.report_path.empty()) return {reports_[0].get()};
     reports_.push_back(make_html_report(program_, page_.emplace(create_page(options_))));
     return {reports_[0].get(), reports_[1].get()};
@@ -81,7 +93,7 @@ class Monitor {
 
   Summary::Ending read_everything() {
     try {
-      Inputs inputs(fields_, options_.read, judge_);
+      Inputs inputs(judge_.fields(), options_.read, judge_);
       for (const std::string& file : options_.files) {
         judge_.begin_file(file, &file == &options_.files.back() && !inputs.holds_spans());
         try {
@@ -110,7 +122,7 @@ class Monitor {
       if (console_.out.failure() != 0) throw StopReading{};
       console_.show_progress(file, progress);
     };
-    if (inputs.read(std::make_unique<FileSource>(file, before_read), file).had_events) return;
+    if (inputs.read(judge_.sampled(std::make_unique<FileSource>(file, before_read)), file).had_events) return;
     if (!options_.allow_empty) {
       // What was skipped says which option would have read it.
       std::string cause = "the input has no events; --allow-empty takes it as one empty trace";
@@ -134,7 +146,6 @@ class Monitor {
   const Program& program_;
   const Options& options_;
   Console& console_;
-  Fields fields_{program_.fields};
   std::optional<Output> page_;
   std::vector<std::unique_ptr<Report>> reports_;
   Judge judge_;

@@ -20,7 +20,8 @@ OutputForm output_named(std::string_view name) {
   if (name == "text") return OutputForm::Text;
   if (name == "json") return OutputForm::Json;
   if (name == "junit") return OutputForm::Junit;
-  throw UsageError{"text, json or junit"};
+  if (name == "github") return OutputForm::Github;
+  throw UsageError{"text, json, junit or github"};
 }
 
 std::string monitor_help(const Program& program, std::string_view command, const Flags& flags) {
@@ -48,7 +49,7 @@ Options parse_options(const Program& program, int argc, char** argv) {
   Flags flags;
   flags.add_heading("Options");
   add_format_flags(flags, options.read);
-  flags.add_value("--output", "FORM", "text, json or junit",
+  flags.add_value("--output", "FORM", "text, json, junit or github",
                   [&](std::string_view name) { options.output = output_named(name); });
   flags.add_value("--report", "FILE.html", "also write a page that shows each violation", [&](std::string_view path) {
     // This also keeps `--report trace.json` from overwriting the trace.

@@ -8,7 +8,7 @@
 
 namespace nwp::runtime {
 
-enum class OutputForm : uint8_t { Text, Json, Junit };
+enum class OutputForm : uint8_t { Text, Json, Junit, Github };
 
 // What a monitor's command line and its `input` item ask for.
 struct Options {

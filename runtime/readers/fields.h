@@ -65,6 +65,8 @@ class Fields {
 
   // Sees each key that is looked up, which is how the keys of an input are discovered.
   std::function<void(std::string_view)> on_lookup;
+  // Sees each field for which a resource of spans has a value.
+  std::function<void(uint32_t field)> on_resource_field;
   // Sees each value that is left absent because a field that no rule uses cannot take it.
   std::function<void(std::string_view key, const Scalar& value)> on_unreadable;
 

@@ -1,5 +1,7 @@
 #include "runtime/readers/log_clock.h"
 
+#include <utility>
+
 namespace nwp::runtime {
 
 LogClock::LogClock(const Reading& reading) : in_(reading), unit_(reading.options.spelling.unit) {
@@ -14,6 +16,9 @@ void LogClock::convert(const Scalar& raw, Value& out) {
   out.present = 0;
   if (!raw.present()) return;
   const FieldInfo& info = in_.fields[field_];
+  // Only a timeline reads such a field. It may guess, and must not bring a warning.
+  if (info.used == 0 && info.type == FieldType::Int && !std::exchange(unit_checked_, true) && unit_ == nullptr)
+    unit_ = likely_unit(raw.text());
   const int scale = unit_ != nullptr ? unit_->scale : 0;
   int64_t time = 0;
   if (const std::optional<int64_t> date =

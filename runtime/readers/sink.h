@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -37,12 +38,22 @@ class Ties {
   virtual void feed_in_order(uint64_t order, TraceSink& trace) = 0;
 };
 
+// A trace that is held whole, so that a report can look at more of it than the engine keeps.
+class Replay {
+ public:
+  virtual ~Replay() = default;
+  // This may be called while the trace is being fed.
+  virtual void feed_again(TraceSink& trace) const = 0;
+};
+
 struct TraceOrigin {
   std::string_view file;
   std::string name;
   const Locator* locator = nullptr;
   bool alone = false;    // its file has no other trace
   Ties* ties = nullptr;  // if it has any; for use in TraceSink::finish
+  const Replay* replay = nullptr;
+  std::optional<int64_t> start;  // the time of its first event, which the sink fills in
 
   Location locate(Place place) const {
     Location found = locator != nullptr ? locator->locate(place) : Location{.line = place};

@@ -10,6 +10,7 @@ nwp_runtime_sources(readers
   fields.cpp
   inputs.cpp
   json.cpp
+  key_discovery.cpp
   log_clock.cpp
   mixed_lines.cpp
   read_options.cpp

@@ -43,6 +43,15 @@ int write_whole(int descriptor, std::string_view bytes) {
   return 0;
 }
 
+// A runner takes "::" at the start of a line for a command, and "##[" anywhere.
+void defuse(std::string& text) {
+  for (size_t at = text.find("##["); at != std::string::npos; at = text.find("##[", at)) text.insert(at + 2, "\\");
+  for (size_t at = text.find("::"); at != std::string::npos; at = text.find("::", at + 2)) {
+    const std::string_view line = std::string_view(text).substr(0, at).substr(text.rfind('\n', at) + 1);
+    if (std::ranges::none_of(line, is_letter)) text.insert(at + 1, "\\");
+  }
+}
+
 std::string progress_line(std::string_view file, const ReadProgress& progress, size_t columns) {
   constexpr uint64_t kCells = 20;
   const uint64_t percent = std::min<uint64_t>(100, progress.bytes_read * 100 / progress.file_bytes);
@@ -70,6 +79,7 @@ Output::Output(int descriptor)
 void Output::flush() {
   if (buffer_.empty()) return;
   if (shares_screen_with_ != nullptr) shares_screen_with_->hide_progress();
+  if (defuses_) defuse(buffer_);
   if (failure_ == 0) failure_ = write_whole(descriptor_, buffer_);
   buffer_.clear();
 }

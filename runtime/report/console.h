@@ -25,6 +25,9 @@ class Output {
   // `text` in colour, if this is a terminal that wants it.
   std::string styled(Style style, std::string_view text) const;
 
+  // From now on, nothing that is written can pass for a workflow command of GitHub Actions.
+  void defuse_commands() { defuses_ = true; }
+
   bool is_terminal() const { return terminal_; }
   // The errno of the first write that failed, or 0.
   int failure() const { return failure_; }
@@ -36,6 +39,7 @@ class Output {
   int descriptor_;
   bool terminal_;
   bool colours_;
+  bool defuses_ = false;
   int failure_ = 0;
   std::string buffer_;
   class Console* shares_screen_with_ = nullptr;

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 
+#include "runtime/report/outline.h"
+#include "runtime/report/relatives.h"
 #include "runtime/text/escape.h"
 #include "runtime/text/strings.h"
 
 namespace nwp::runtime {
 namespace {
 
-constexpr size_t kLongestName = 60;
 constexpr size_t kLongestRule = 200;
 
 // The file is left out if it is `known_file`.
@@ -64,9 +65,17 @@ std::string path_text(const CallPath& path) {
   return text;
 }
 
-std::string node_text(const Program& program, const Offender& node) {
-  const std::string values = values_text(program, node.values);
-  return values.empty() ? name_text(node.name) : concat(name_text(node.name), " {", values, '}');
+// Null if no one part is to blame.
+const RulePart* part_of(const PropertyInfo& property, std::optional<uint32_t> part) {
+  return part || property.parts.size == 1 ? &property.parts[part.value_or(0)] : nullptr;
+}
+
+std::string offender_text(const Program& program, const TraceOrigin& trace, uint64_t property, const Offender& node) {
+  const NodeWords words(program, property, trace.start);
+  const RulePart* part = part_of(program.properties[property], node.part);
+  // Otherwise the bounds may be those of another node.
+  const bool has_bounds = part != nullptr && part->reads_children == 0;
+  return (has_bounds ? words.against(part->duration_bounds) : words).node_text(node.name, node.values);
 }
 
 bool is_open(const CallPath& open, uint64_t event) {
@@ -84,42 +93,40 @@ bool is_about_offender(const Verdict& violation, const Scene& scene) {
          (scene.kind == EventKind::Return && has_returned && depth(node.ancestors) == depth(violation.open_calls));
 }
 
-std::string deciding_event_text(const Program& program, uint64_t property, const Scene& scene) {
+std::string deciding_event_text(const Program& program, const NodeWords& words, const Scene& scene) {
   constexpr std::string_view kKinds[] = {"call ", "return ", ""};
-  RecordedEvent event;
-  record_values(program.fields, scene.kind, scene.values, event);
-  const Array<uint64_t> read = program.properties[property].fields;
-  std::erase_if(event.values, [&](const FieldValue& value) {
-    return std::find(read.begin(), read.end(), value.field) == read.end();
-  });
-  return concat(kKinds[static_cast<size_t>(scene.kind)],
-                node_text(program, {.name = event.name, .values = event.values}));
+  return concat(
+      kKinds[static_cast<size_t>(scene.kind)],
+      words.node_text(name_of_event(scene.values), values_of_event(program.fields, scene.kind, scene.values)));
 }
 
-std::string value_text(const FieldValue& field) {
-  if (const auto* text = std::get_if<std::string>(&field.value)) {
-    return in_quotes(field.shortened ? *text + "…" : *text);
+void add_rule(const PropertyInfo& property, const RulePart* part, std::vector<Fact>& facts) {
+  if (part == nullptr) {
+    std::string all;
+    for (const RulePart& each : property.parts)
+      append(all, all.empty() ? "" : "; ", (each.inner_text.size > 0 ? each.inner_text : each.text).view());
+    return facts.push_back({"fails", "these cannot all hold: " + on_one_line(all, kLongestRule)});
   }
-  if (const auto* truth = std::get_if<bool>(&field.value)) return *truth ? "true" : "false";
-  if (const auto* integer = std::get_if<int64_t>(&field.value)) return concat(*integer);
-  if (const auto* real = std::get_if<double>(&field.value)) return shortest_decimal(*real);
-  const std::string digits = to_hex(std::get<uint64_t>(field.value), 16);
-  return "0x" + digits.substr(std::min<size_t>(digits.find_first_not_of('0'), 15));
+  facts.push_back({"fails", on_one_line(part->text.view(), kLongestRule)});
+  for (const Text& comment : part->comments)
+    facts.push_back({&comment == part->comments.data ? "means" : "", on_one_line(comment.view(), 600)});
+  if (part->inner_text.size > 0) facts.push_back({"part", on_one_line(part->inner_text.view(), kLongestRule)});
 }
 
 }  // namespace
 
 std::vector<Fact> explain(const Program& program, const TraceOrigin& trace, const Verdict& violation,
                           const Scene& scene) {
+  const NodeWords words(program, violation.property, trace.start);
   std::vector<Fact> facts = {{"at", moment_text(trace, violation)}};
   if (scene.values != nullptr && !is_about_offender(violation, scene)) {
-    facts.push_back({"event", deciding_event_text(program, violation.property, scene)});
+    facts.push_back({"event", deciding_event_text(program, words, scene)});
   }
   if (!violation.open_calls.calls.empty()) facts.push_back({"path", path_text(violation.open_calls)});
   std::optional<uint32_t> part = violation.part;
   if (const std::optional<Offender>& node = violation.offender) {
     const bool earlier = node->event != violation.event || violation.at_end;
-    facts.push_back({"node", node_text(program, *node)});
+    facts.push_back({"node", offender_text(program, trace, violation.property, *node)});
     if (earlier)
       append(facts.back().text, " at ",
              event_text(trace, node->event, node->place, trace.locate(violation.place).file));
@@ -129,26 +136,24 @@ std::vector<Fact> explain(const Program& program, const TraceOrigin& trace, cons
     }
     if (!part) part = node->part;
   }
-  const Array<Text> parts = program.properties[violation.property].parts;
-  if (part || parts.size == 1) {
-    facts.push_back({"fails", on_one_line(parts[part.value_or(0)].view(), kLongestRule)});
-  } else {
-    std::string all;
-    for (const Text& text : parts) append(all, all.empty() ? "" : "; ", text.view());
-    facts.push_back({"fails", "these cannot all hold: " + on_one_line(all, kLongestRule)});
-  }
+  const RulePart* failed = part_of(program.properties[violation.property], part);
+  add_rule(program.properties[violation.property], failed, facts);
+  if (failed != nullptr)
+    std::ranges::move(explain_relatives(program, trace, violation, *failed, words), std::back_inserter(facts));
   return facts;
 }
 
 std::string explain_briefly(const Program& program, const TraceOrigin& trace, const Verdict& violation) {
-  return concat(moment_text(trace, violation),
-                violation.offender ? ": " + node_text(program, *violation.offender) : "");
+  return concat(
+      moment_text(trace, violation),
+      violation.offender ? ": " + offender_text(program, trace, violation.property, *violation.offender) : "");
 }
 
-std::string explain_offender(const Program& program, const TraceOrigin& trace, const Offender& offender) {
+std::string explain_offender(const Program& program, const TraceOrigin& trace, uint64_t property,
+                             const Offender& offender) {
   return concat(event_text(trace, offender.event, offender.place), trace.name.empty() ? "" : " of " + trace_text(trace),
                 ": ", path_text(offender.ancestors), offender.ancestors.calls.empty() ? "" : " > ",
-                node_text(program, offender));
+                offender_text(program, trace, property, offender));
 }
 
 std::string description_of(const PropertyInfo& property) { return on_one_line(property.description.view(), 600); }
@@ -186,22 +191,11 @@ std::string on_one_line(std::string_view text, size_t limit) {
   return abridged(line, limit);
 }
 
-std::string name_text(std::string_view name) {
-  const auto is_plain = [](char c) {
-    return is_letter(c) || is_digit(c) || std::string_view("_-.:/#@$").find(c) != std::string_view::npos;
-  };
-  if (name.empty()) return "(unnamed)";
-  return std::all_of(name.begin(), name.end(), is_plain) ? abridged(name, kLongestName) : in_quotes(name, kLongestName);
-}
-
-std::string values_text(const Program& program, const std::vector<FieldValue>& values) {
+std::string short_list(const std::vector<std::string>& items) {
+  const size_t shown = items.size() > kMostListed + 1 ? kMostListed : items.size();
   std::string text;
-  for (const FieldValue& value : values) {
-    if (value.field == 0 && !value.of_return) continue;  // the name is shown anyway
-    append(text, text.empty() ? "" : ", ", value.of_return ? "return." : "",
-           printable(program.fields[value.field].name.view()), " = ", value_text(value));
-  }
-  return text;
+  for (size_t at = 0; at < shown; ++at) append(text, at == 0 ? "" : at + 1 == items.size() ? " and " : ", ", items[at]);
+  return shown == items.size() ? text : concat(text, " and ", items.size() - shown, " more");
 }
 
 std::string file_text(std::string_view file) { return file == "-" ? "<stdin>" : printable(file); }

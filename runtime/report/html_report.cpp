@@ -1,8 +1,9 @@
+#include <span>
 #include <vector>
 
 #include "runtime/report/explanation.h"
 #include "runtime/report/report.h"
-#include "runtime/report/tree_view.h"
+#include "runtime/report/timeline.h"
 #include "runtime/text/escape.h"
 
 namespace nwp::runtime {
@@ -15,34 +16,31 @@ constexpr std::string_view kPageHead = R"(<!DOCTYPE html>
 <meta http-equiv=Content-Security-Policy content="default-src 'none'; style-src 'unsafe-inline'">
 <meta name=viewport content="width=device-width, initial-scale=1">
 <style>
-:root { color-scheme: light dark; --faint: #59636e; --line: #d5dae0; --bar: #7fa3cf; --good: #17703a; --bad: #c21f2c;
-  --caution: #8a5d00; --wash: #fdecec; --soft: #fff6dc }
-@media (prefers-color-scheme: dark) { :root { --faint: #9aa4af; --line: #3a414a; --bar: #4f76a8; --good: #56c878;
-  --bad: #ff7b80; --caution: #e3b341; --wash: #431c20; --soft: #3a3012 } }
-body { font: 15px/1.5 system-ui, sans-serif; max-width: 72rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h1 { font-size: 1.4rem } h2 { font-size: 1.15rem; margin: 2.5rem 0 .3rem } p { margin: .4rem 0 }
-a { color: inherit } small, th, dt, .n, .gap, .node span { color: var(--faint); font-weight: normal }
+:root { color-scheme: light dark; --faint: #59636e; --line: #dde1e6; --good: #17703a; --bad: #c21f2c; --caution: #8a5d00;
+  --wash: #fdecec; --soft: #fff6dc; --hover: #f1f4f8 }
+@media (prefers-color-scheme: dark) { :root { --faint: #9aa4af; --line: #3a414a; --good: #56c878; --bad: #ff7b80;
+  --caution: #e3b341; --wash: #431c20; --soft: #3a3012; --hover: #22272e } }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 80rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.4rem } h2 { font-size: 1.15rem; margin: 2rem 0 .3rem } p { margin: .4rem 0 }
+a { color: inherit } small, th, dt { color: var(--faint); font-weight: normal }
 .holds { color: var(--good) } .violated { color: var(--bad) } .undecided { color: var(--caution) }
-table { border-collapse: collapse; width: 100% } th { text-align: left; font-size: 13px }
-.verdicts { margin-bottom: 1rem }
-.verdicts :is(td, th) { padding: .3rem 1rem .3rem 0; border-bottom: 1px solid var(--line); vertical-align: top }
-.verdicts td:nth-child(-n + 2) { min-width: 9rem }
-details { border: 1px solid var(--line); border-radius: 6px; padding: .5rem .8rem; margin: .6rem 0 }
-summary { cursor: pointer } summary, dd, .tree td, li { font: 13px/1.6 ui-monospace, monospace }
-dl { display: grid; grid-template-columns: 3.5rem 1fr; align-items: baseline; margin: .6rem 0 } dd { margin: 0 }
-.tree { table-layout: fixed } .tree td { padding: 0 } .tree .n { width: 5.5rem; text-align: right; padding-right: 1rem }
-.tree .node { padding-left: calc(var(--level) * 1.5ch) } .node b { font-weight: 500 }
-.node em { font: 600 11px system-ui, sans-serif; color: var(--bad); white-space: nowrap }
-.offends { background: var(--wash) } .decides { background: var(--soft) } .gap td { font-style: italic }
-.axis { width: 32% } .axis div { position: relative; height: 1.6em; margin-right: 4px }
-.axis i { position: absolute; top: .35em; height: .9em; min-width: 3px; border-radius: 2px; background: var(--bar) }
-.axis u { position: absolute; height: 100%; border-left: 1px dashed var(--bad) } .offends i { background: var(--bad) }
-</style>
-)";
+table { border-collapse: collapse; width: 100%; margin-bottom: 1rem } th { text-align: left; font-size: 13px }
+td, th { padding: .3rem 1rem .3rem 0; border-bottom: 1px solid var(--line); vertical-align: top }
+td:nth-child(-n + 2) { min-width: 6.5rem }
+body > details { border: 1px solid var(--line); border-radius: 6px; padding: .5rem .8rem; margin: .6rem 0 }
+summary { cursor: pointer } body > details > summary, dt, dd, li { font: 13px/1.6 ui-monospace, monospace }
+dl { display: grid; grid-template-columns: 3.5rem 1fr; align-items: baseline; margin: .6rem 0 } dd { margin: 0 })";
 
 std::string_view class_of(Summary::Standing standing) {
   constexpr std::string_view kClasses[] = {"holds", "violated", "undecided"};
   return kClasses[static_cast<size_t>(standing)];
+}
+
+std::vector<Mark> marks_of(const Verdict& violation) {
+  std::vector<Mark> marks;
+  if (violation.offender) marks.push_back({violation.offender->event, Mark::Role::Offends});
+  if (!violation.at_end) marks.push_back({violation.event, Mark::Role::Decides});
+  return marks;
 }
 
 class HtmlReport final : public Report {
@@ -52,29 +50,31 @@ class HtmlReport final : public Report {
   void on_verdict(const TraceOrigin& trace, const Verdict& verdict, const Scene& scene) override {
     std::vector<Violation>& shown = findings_[verdict.property].violations;
     if (verdict.holds || shown.size() == kMostViolations) return;
-    shown.push_back({verdict, explain_briefly(program_, trace, verdict), explain(program_, trace, verdict, scene),
-                     scene.recorder->take_excerpt()});
+    const std::vector<Mark> marks = marks_of(verdict);
+    for (const Mark& mark : marks) scene.outline->pin(mark.event);
+    shown.push_back({explain_briefly(program_, trace, verdict), explain(program_, trace, verdict, scene),
+                     NodeWords(program_, verdict.property, trace.start), marks, scene.outline});
   }
 
   void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) override {
     std::vector<std::string>& shown = findings_[property].offenders;
-    if (shown.size() < kMostOffenders) shown.push_back(explain_offender(program_, trace, offender));
+    if (shown.size() < kMostOffenders) shown.push_back(explain_offender(program_, trace, property, offender));
   }
 
   void finish(const Summary& summary) override {
     const std::string headline = markup_escaped(summary.headline());
-    out_.write(kPageHead, "<title>", headline, "</title>\n<h1 class=", class_of(summary.standing()), '>', headline,
-               "</h1>\n");
+    out_.write(kPageHead, Timelines::style(), "</style>\n<title>", headline,
+               "</title>\n<h1 class=", class_of(summary.standing()), '>', headline, "</h1>\n");
     write_verdicts(summary);
     for (const Summary::Error& error : summary.errors) {
       out_.write("<p><b class=violated>error:</b> ", markup_escaped(concat(error.place, ": ", error.cause)), '\n');
     }
     for (const std::string& text : summary.warnings)
       out_.write("<p><b class=undecided>warning:</b> ", markup_escaped(text), '\n');
-    for (const std::string& text : summary.notes) out_.write("<p><b>note:</b> ", markup_escaped(text), '\n');
     for (uint64_t property = 0; property < findings_.size(); ++property) {
       if (!findings_[property].violations.empty()) write_findings(summary, property);
     }
+    for (const std::string& text : summary.notes) out_.write("<p><small>note: ", markup_escaped(text), "</small>\n");
     out_.write("</html>\n");
   }
 
@@ -84,10 +84,11 @@ class HtmlReport final : public Report {
   static constexpr size_t kMostOffenders = 50;
 
   struct Violation {
-    Verdict verdict;
     std::string title;
     std::vector<Fact> facts;
-    std::shared_ptr<const Excerpt> excerpt;
+    NodeWords words;
+    std::vector<Mark> marks;
+    std::shared_ptr<const Outline> outline;
   };
   struct Findings {
     std::vector<Violation> violations;
@@ -95,7 +96,7 @@ class HtmlReport final : public Report {
   };
 
   void write_verdicts(const Summary& summary) {
-    out_.write("<table class=verdicts><tr><th>property<th>verdict<th>about");
+    out_.write("<table><tr><th>property<th>verdict<th>about");
     for (uint64_t index = 0; index < findings_.size(); ++index) {
       const PropertyInfo& property = program_.properties[index];
       const std::string name = markup_escaped(property.name.view());
@@ -117,8 +118,11 @@ class HtmlReport final : public Report {
     for (const Violation& violation : violations) {
       out_.write(&violation == violations.data() ? "<details open>" : "<details>", "<summary>",
                  markup_escaped(violation.title), "</summary>\n<dl>");
-      for (const Fact& fact : violation.facts) out_.write("<dt>", fact.label, "<dd>", markup_escaped(fact.text));
-      out_.write("</dl>\n", tree_view(program_, violation.verdict, *violation.excerpt), "</details>\n");
+      // The first says where, as the title has.
+      for (const Fact& fact : std::span(violation.facts).subspan(1))
+        out_.write("<dt>", fact.label, "<dd>", markup_escaped(fact.text));
+      const auto values_text = [&](const OutlineNode& node) { return violation.words.values_text(node.values); };
+      out_.write("</dl>\n", timelines_.draw(*violation.outline, violation.marks, values_text), "</details>\n");
     }
     write_rest(summary.properties[index].violated - violations.size(), "more trace");
     if (offenders.empty()) return;
@@ -137,6 +141,7 @@ class HtmlReport final : public Report {
   const Program& program_;
   Output& out_;
   std::vector<Findings> findings_;
+  Timelines timelines_;
 };
 
 }  // namespace

@@ -18,11 +18,11 @@ class JunitReport final : public Report {
     if (failure.message.empty()) failure.message = explain_briefly(program_, trace, verdict);
     failure.details += '\n';
     for (const Fact& fact : explain(program_, trace, verdict, scene))
-      append(failure.details, fact.label, ": ", fact.text, '\n');
+      append(failure.details, fact.label, fact.label.empty() ? "  " : ": ", fact.text, '\n');
   }
 
   void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) override {
-    append(failures_[property].offenders, "offender at ", explain_offender(program_, trace, offender), '\n');
+    append(failures_[property].offenders, "offender at ", explain_offender(program_, trace, property, offender), '\n');
   }
 
   void finish(const Summary& summary) override {

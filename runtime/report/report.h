@@ -6,7 +6,7 @@
 #include "runtime/engine/findings.h"
 #include "runtime/readers/sink.h"
 #include "runtime/report/console.h"
-#include "runtime/report/excerpt.h"
+#include "runtime/report/explanation.h"
 #include "runtime/report/summary.h"
 
 namespace nwp::runtime {
@@ -26,6 +26,7 @@ class Report {
 std::unique_ptr<Report> make_text_report(const Program& program, Output& out, bool lists_all);
 std::unique_ptr<Report> make_json_report(const Program& program, Output& out);
 std::unique_ptr<Report> make_junit_report(const Program& program, Output& out);
+std::unique_ptr<Report> make_github_report(const Program& program, Output& out);
 std::unique_ptr<Report> make_html_report(const Program& program, Output& out);
 
 }  // namespace nwp::runtime

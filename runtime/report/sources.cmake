@@ -1,10 +1,15 @@
 nwp_runtime_sources(report
+  clock.cpp
   console.cpp
-  excerpt.cpp
   explanation.cpp
+  github_report.cpp
   html_report.cpp
   json_report.cpp
   junit_report.cpp
+  node_words.cpp
+  outline.cpp
+  relatives.cpp
   summary.cpp
   text_report.cpp
-  tree_view.cpp)
+  time_axis.cpp
+  timeline.cpp)

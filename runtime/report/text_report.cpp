@@ -29,7 +29,7 @@ class TextReport final : public Report {
   }
 
   void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) override {
-    print_line(Style::Caution, "offender", property, "at " + explain_offender(program_, trace, offender));
+    print_line(Style::Caution, "offender", property, "at " + explain_offender(program_, trace, property, offender));
   }
 
   void on_pause() override {
@@ -70,7 +70,6 @@ class TextReport final : public Report {
   }
 
   void print_in_full(const TraceOrigin& trace, const Verdict& verdict, const Scene& scene) {
-    constexpr size_t kLabelWidth = 6;
     const PropertyInfo& property = program_.properties[verdict.property];
     if (last_ == Printed::Line) out_.write('\n');
     print_line(Style::Bad, "violated", verdict.property,
@@ -79,8 +78,7 @@ class TextReport final : public Report {
       out_.write("  ", description, '\n');
     }
     for (const Fact& fact : explain(program_, trace, verdict, scene)) {
-      out_.write("  ", out_.styled(Style::Faint, fact.label), std::string(kLabelWidth - fact.label.size(), ' '),
-                 fact.text, '\n');
+      out_.write("  ", out_.styled(Style::Faint, fact.padded_label()), fact.text, '\n');
     }
   }
 

@@ -1,4 +1,5 @@
 nwp_runtime_sources(show
+  input_survey.cpp
   show.cpp
   survey.cpp
   tree_printer.cpp)

@@ -18,6 +18,17 @@ constexpr std::string_view kUnusableNames =
     "previous later earlier field let property automaton assume assert satisfiable import input node nodes root roots "
     "child children descendant descendants parent ancestor ancestors duration name time ";
 
+std::string item_for(const KeySurvey& key, std::set<std::string>& taken) {
+  const bool built_in = key.key() == "name" || (key.key() == "time" && key.type() == FieldType::Int);
+  if (built_in) return concat("# ", key.key(), ": ", type_name(key.type()), " is built in");
+  const std::string name = identifier_for(key.key(), taken);
+  std::string item = concat("field ", name, ": ", type_name(key.type()));
+  if (name != key.key()) append_json_string(item += " from ", key.key());
+  return item;
+}
+
+}  // namespace
+
 std::string identifier_for(std::string_view key, std::set<std::string>& taken) {
   std::string stem;
   for (const char c : key) {
@@ -35,17 +46,6 @@ std::string identifier_for(std::string_view key, std::set<std::string>& taken) {
   return name;
 }
 
-std::string item_for(const KeySurvey& key, std::set<std::string>& taken) {
-  const bool built_in = key.key() == "name" || (key.key() == "time" && key.type() == FieldType::Int);
-  if (built_in) return concat("# ", key.key(), ": ", type_name(key.type()), " is built in");
-  const std::string name = identifier_for(key.key(), taken);
-  std::string item = concat("field ", name, ": ", type_name(key.type()));
-  if (name != key.key()) append_json_string(item += " from ", key.key());
-  return item;
-}
-
-}  // namespace
-
 void KeySurvey::add(std::string_view text) {
   ++count_;
   std::erase_if(types_, [text](FieldType type) {
@@ -61,8 +61,7 @@ void KeySurvey::add(std::string_view text) {
 
 FieldType KeySurvey::type() const { return types_.empty() || key_ == "name" ? FieldType::String : types_.front(); }
 
-std::string field_items(const std::vector<KeySurvey>& keys) {
-  std::set<std::string> taken;
+std::string field_items(const std::vector<KeySurvey>& keys, std::set<std::string> taken) {
   std::vector<std::pair<std::string, const KeySurvey*>> items;
   size_t width = 0;
   for (const KeySurvey& key : keys) {

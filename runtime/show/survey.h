@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,6 +23,8 @@ class KeySurvey {
   FieldType type() const;
   const std::vector<std::string>& samples() const { return samples_; }
 
+  bool is_of_resource = false;  // many spans share it, as they do their service's name
+
  private:
   std::string key_;
   uint64_t count_ = 0;
@@ -30,6 +33,10 @@ class KeySurvey {
 };
 
 // A `field` item for each key that had a value, with how often and a few samples. It can be pasted into a .nwp file.
-std::string field_items(const std::vector<KeySurvey>& keys);
+// No item gets a name that is `taken`.
+std::string field_items(const std::vector<KeySurvey>& keys, std::set<std::string> taken = {});
+
+// A name for `key` that the language allows and that is not yet `taken`, which it then is.
+std::string identifier_for(std::string_view key, std::set<std::string>& taken);
 
 }  // namespace nwp::runtime

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -7,15 +8,14 @@
 
 #include "runtime/readers/sink.h"
 #include "runtime/report/console.h"
-#include "runtime/show/survey.h"
+#include "runtime/show/input_survey.h"
 
 namespace nwp::runtime {
 
 // Prints the first nodes of the input as indented trees, and surveys the values of all.
 class TreePrinter final : public Sink {
  public:
-  // Each event has a string for each of `keys`. The first is the name.
-  TreePrinter(std::vector<KeySurvey>& keys, uint64_t most_nodes) : keys_(keys), nodes_left_(most_nodes) {}
+  TreePrinter(InputSurvey& survey, uint64_t most_nodes);
 
   std::unique_ptr<TraceSink> open(TraceOrigin origin) override;
   void bad_record(const InputError& error) override { throw error; }
@@ -41,8 +41,20 @@ class TreePrinter final : public Sink {
     bool ended = false;
   };
 
-  void print_node(Output& out, const Tree& tree, const Node& node) const;
+  // The values that spans share, and the label of each such set.
+  using Resources = std::map<std::string, std::string>;
 
+  void print_resources(Output& out, Resources& labels) const;
+  void print_tree(Output& out, const Tree& tree, const Resources& labels, bool with_file) const;
+  std::optional<int64_t> time_in(const std::vector<std::optional<std::string>>& values) const;
+  std::string value_text(const Output& out, std::string_view prefix, size_t key, const std::string& text) const;
+  std::string resource_text(const Output& out, const Node& node) const;
+  bool is_shown_elsewhere(const Tree& tree, const Node& node, size_t key) const;
+  std::string values_text(const Output& out, const Tree& tree, const Node& node) const;
+
+  FormatFamily family_;
+  std::optional<size_t> time_;
+  std::optional<size_t> service_;
   std::vector<KeySurvey>& keys_;
   uint64_t nodes_left_;
   uint64_t nodes_omitted_ = 0;

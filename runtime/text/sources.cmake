@@ -1,4 +1,5 @@
 nwp_runtime_sources(text
   escape.cpp
+  spelling.cpp
   strings.cpp
   utf8.cpp)

@@ -8,11 +8,13 @@ import subprocess
 import unittest
 import xml.etree.ElementTree as ElementTree
 
-from monitors import FOLDER, GOOD, PANIC, RULES, execute, line, monitor, records, run, saved
+from monitors import FOLDER, GOOD, PANIC, ROOT, RULES, execute, line, monitor, records, run, saved
 
 HOSTILE = "</td><script>document.title='run'</script><img src=x onerror=alert(1)>]]>&amp;\"'\x1b[2J\x00\u202e\n"
 HOSTILE_TRACE = line("call", HOSTILE, trace=HOSTILE) + line("call", "query", trace=HOSTILE)
 DEEP = line("call", "request") + 3 * line("call", "retry") + line("call", "query", size=100)
+RECORDINGS = ROOT / "tests/runtime/recordings"
+NOON = 1_700_000_000_000_000_000
 
 
 def on_terminal(text: str, **environment: str) -> bytes:
@@ -88,6 +90,94 @@ calm     holds
                          {HOSTILE})
 
 
+class Explanations(unittest.TestCase):
+    def test_a_duration_is_set_against_its_bound(self) -> None:
+        rules = "property quick = every node { duration < 100ms and duration > 2us }"
+        for length, words in [(123_456_789, "123 ms, over 100 ms"), (100_000_010, "100.00001 ms, over 100 ms"),
+                              (100_000_000, "100 ms, exactly the bound"), (1500, "1.5 µs, under 2 µs"),
+                              (86_400 * 10**9, "86,400 s, over 100 ms"), (-5, "-5 ns, under 2 µs")]:
+            printed = run(stdin=line("call", "query", time=NOON) + line("return", time=NOON + length), rules=rules)
+            self.assertIn(f"  node  query {{duration = {words}}} at", printed.stdout.replace(', return.name = ""', ""))
+
+    def test_a_time_is_a_date_or_an_offset(self) -> None:
+        for start, words in [(NOON, "2023-11-14T22:13:20.001500Z"), (10**15, "start + 1.5 ms"), (0, "1.5 ms")]:
+            printed = run(stdin=line("event", "a", time=start) + line("event", "b", time=start + 1_500_000),
+                          rules='property p = no node["b" and time > 5]').stdout
+            self.assertIn(f"  node  b {{time = {words}}}\n", printed)
+
+    def test_each_fault_of_a_real_service_is_spelt_out(self) -> None:
+        rules = ('import std.spans\nproperty loop = no_n_plus_one("SELECT", 5)\n'
+                 'property storm = no_retry_storm("charge", 3)\nproperty swallowed = no_swallowed_errors\n'
+                 'property outliving = no_outliving_children(5ms)\n'
+                 'property direct = never_calls("ledger", "web") and never_calls("web", "ledger")\n')
+        for fault, patterns in {
+            "storm": [r'fails no_retry_storm\("charge", 3\)\n  means No span has more than 3 children that are each a '
+                      r'failed "charge"', r"charge ×4 \{error = true\}"],
+            "swallowed": [r"fails no_swallowed_errors\n  means No span swallows an error.\n +swallows_error: The span",
+                          r"charge \{error = true, duration = "],
+            "outliving": [r"node  mail", r"above checkout .*, which ended [\d.]+ ms sooner"],
+            "shortcut": [r'fails never_calls\("web", "ledger"\)\n', r'above charge \{service = "web"\}'],
+        }.items():
+            for pattern in patterns:
+                self.assertRegex(run(RECORDINGS / f"js-{fault}.json.gz", rules=rules).stdout, pattern)
+
+    def test_a_parent_in_a_log_is_shown_with_its_values(self) -> None:
+        printed = run(stdin=line("call", "outer", size=1) + line("event", "inner", size=2),
+                      rules="field size: int\nproperty p = no node[size > parent.size]").stdout
+        self.assertIn("  above outer {size = 1}\n", printed)
+
+
+class Slips(unittest.TestCase):
+    def warnings(self, rules: str, text: str) -> list[str]:
+        return [each[9:] for each in run(stdin=text, rules=rules).stdout.splitlines() if each.startswith("warning: ")]
+
+    def test_a_near_name_is_suggested_and_another_word_is_not(self) -> None:
+        slips = {"chekout": "checkout", "opne": "open", "getUser": "get_user", "/user/{id}": "/users/{id}",
+                 "proces_paymnet_now": "process_payment_now"}
+        others = {"h1": "h2", "read": "head", "unlock_the_door": "lock_the_door", "get": "got", "panic": "other"}
+        rules = "property p = no node[name in [" + ", ".join(map(json.dumps, slips | others)) + "]]"
+        text = "".join(line("event", name) for name in (slips | others).values())
+        self.assertEqual(self.warnings(rules, text),
+                         [f'p: no event has the name "{key}"; did you mean "{slips[key]}"?' for key in sorted(slips)])
+        self.assertEqual([run(*flags, stdin=text, rules=rules).returncode for flags in ([], ["--strict"])], [0, 2])
+        self.assertEqual(self.warnings(rules, text + "".join(line("event", slip) for slip in slips)), [])
+
+    def test_a_name_that_the_rules_have_too_is_no_slip(self) -> None:
+        self.assertEqual(self.warnings('property p = some node["item"] or no node["items"]', line("call", "item")), [])
+
+    def test_a_near_key_is_suggested_and_the_other_missing_ones_are_folded(self) -> None:
+        names = ["rwos", "size", *(f"f{n}" for n in range(30))]
+        rules = "".join(f"field {name}: int\nproperty p_{name} = no node[{name} > 1]\n" for name in names)
+        self.assertEqual(self.warnings(rules, line("event", "a", rows=1, args={"size": 1})), [
+            'the field `rwos` appears nowhere in the input; did you mean the key "rows"?',
+            'the field `size` appears nowhere in the input; did you mean the key "args.size"?',
+            "the fields `f0`, `f1`, `f2`, `f3`, `f4` and 25 more appear nowhere in the input; "
+            "`nwp show` lists the keys that do"])
+
+    def test_a_fallback_key_goes_unmentioned(self) -> None:
+        rules = 'import std.spans\nproperty p = no node[db_system == "x" or legacy_db_system == "x"]'
+        for key, count in [("db.system", 0), ("db.system.name", 0), ("other", 1)]:
+            found = self.warnings(rules, json.dumps([{"traceId": "1", "id": "1", "tags": {key: "mysql"}}]))
+            self.assertEqual((len(found), "legacy" in str(found)), (count, False))
+
+
+class Github(unittest.TestCase):
+    def test_the_line_of_the_rule_is_annotated_once(self) -> None:
+        result = run("--output", "github", stdin=line("event", "panic", trace="50%") + PANIC)
+        self.assertEqual(result.returncode, 1)
+        self.assertEqual([each for each in result.stdout.splitlines() if not each.startswith("::warning ")], [
+            '::error file=rules.nwp,line=5,title=calm is violated::at    <stdin>:1, event 1 of trace "50%25"'
+            '%0Anode  panic%0Afails no node["panic"]'])
+
+    def test_no_input_can_give_a_command(self) -> None:
+        name = "\n::stop-commands::x\r##[error]y"
+        result = run("--output", "github", "--all", saved("::notice::.jsonl", line("event", "panic", trace=name)
+                                                          + line("call", size=name)))
+        self.assertEqual([each.split()[0] for each in result.stdout.splitlines()], ["::error", "::notice", "::error"])
+        self.assertIn("error]y", result.stderr)
+        self.assertNotRegex(result.stderr, r"(?m)^\s*::|##\[")
+
+
 class Junit(unittest.TestCase):
     def cases(self, text: str) -> dict[str, list[str]]:
         suite = ElementTree.fromstring(run("--output", "junit", "--all", stdin=text).stdout)[0]
@@ -125,9 +215,32 @@ class Html(unittest.TestCase):
         text += "".join(line("event", "panic", trace=n) for n in range(5000))
         self.assertEqual(run("--report", "big.html", "--all", "--output", "json", stdin=text).returncode, 1)
         source = (FOLDER / "big.html").read_text()
-        self.assertLess(len(source), 30_000)
-        for wanted in ("query offender decided here size = 100", "afterwards", "events not shown", "4,997 more traces"):
+        self.assertLess(len(source), 200_000)
+        for wanted in ("offender size = 100", "afterwards", "more nodes, not shown", "4,997 more traces"):
             self.assertIn(wanted, Page(source).text)
+
+    def test_it_has_the_clock_services_and_errors_though_no_rule_reads_them(self) -> None:
+        spans = [{"traceId": "1", "id": str(n), "parentId": str(parent), "name": name, "tags": tags,
+                  "timestamp": NOON // 1000 + start, "duration": length, "localEndpoint": {"serviceName": service}}
+                 for n, (parent, name, service, start, length, tags) in enumerate([
+                     (0, "request", "web", 0, 100_000, {}), (1, "aside", "web", 0, 10_000, {}),
+                     (2, "deep", "db", 0, 5000, {}), (1, "panic", "db", 50_000, 25_000, {"error": "true"})], 1)]
+        run("--report", "spans.html", stdin=json.dumps(spans))
+        source = (FOLDER / "spans.html").read_text()
+        for wanted in ("100 ms from 2023-11-14T22:13:20Z", "20 ms40 ms60 ms", "! panic db25 ms"):
+            self.assertIn(wanted, Page(source).text)
+        self.assertRegex(source, r'"row c1 offends".*<i class=failed style=left:50.0%;width:25.0%>')
+        self.assertRegex(source, r'<details open><summary class="row c0".*request.*\n<details><summary.*aside')
+
+    def test_it_changes_no_warning(self) -> None:
+        text = line("call", "request", time=1_700_000_000_000, error=[]) + GOOD + line("return", time="noon")
+        self.assertEqual(run("--strict", "--report", "quiet.html", stdin=text).returncode, 0)
+
+    def test_a_very_deep_trace_gives_a_small_page(self) -> None:
+        run("--report", "deep.html", stdin=50_000 * line("call", "a") + PANIC + 50_000 * line("call", "b"))
+        source = (FOLDER / "deep.html").read_text()
+        self.assertLess(len(source), 30_000)
+        self.assertIn("inside 49,980 more calls", source)
 
     @unittest.skipUnless(shutil.which("chromium"), "Chromium is not installed")
     def test_hostile_names_stay_text_in_a_browser(self) -> None:

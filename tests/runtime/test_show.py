@@ -1,4 +1,5 @@
 """`nwp show`."""
+import json
 import unittest
 
 from monitors import NWP, execute, line, run
@@ -20,6 +21,19 @@ trace ""
 field n: float                      # 3 events: 1, 1.5, 2
 field args_ok: bool from "args.ok"  # 1 event: true
 """)
+
+    def test_it_gives_a_resource_once_and_each_duration(self) -> None:
+        spans = [{"traceId": "1", "spanId": str(n), "parentSpanId": str(n - 1), "name": "s", "kind": 2,
+                  "startTimeUnixNano": 1_700_000_000_000_000_000 + n * 10**6,
+                  "endTimeUnixNano": 1_700_000_000_009_000_000 - n * 10**6} for n in (1, 2)]
+        resource = {"attributes": [{"key": key, "value": {"stringValue": "web"}} for key in ("service.name", "host")]}
+        request = {"resourceSpans": [{"resource": resource, "scopeSpans": [{"spans": spans}]}]}
+        self.assertEqual(execute(NWP, "show", stdin=json.dumps(request)).stdout.split("\n\n#")[0], """\
+[web] service="web" service.name="web" host="web"
+
+trace "1" from 2023-11-14T22:13:20.001Z
+      +0 ns     7 ms  s [web] id=1 kind="server"
+      +1 ms     5 ms    s [web] id=2 kind="server\"""")
 
     def test_its_field_items_compile_and_fit_the_input(self) -> None:
         odd = {"kind": "k", "child": 1, "a b": "x", "a-b": 2**63, "9": True, "time": "noon", 'q"\n': 1, "é": 2}

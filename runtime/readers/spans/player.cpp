@@ -9,7 +9,13 @@
 namespace nwp::runtime {
 
 SpanPlayer::SpanPlayer(const Fields& fields, const SpanIds& ids, std::span<const std::string_view> files, Sink& sink)
-    : ids_(ids), files_(files), sink_(sink), rows_(fields), tree_(fields, rows_), feeder_(fields, rows_, ids) {}
+    : fields_(fields),
+      ids_(ids),
+      files_(files),
+      sink_(sink),
+      rows_(fields),
+      tree_(fields, rows_),
+      feeder_(fields, rows_, ids) {}
 
 const SpanTree& SpanPlayer::arrange(SpanRecord* latest) {
   tree_.build(latest);
@@ -22,8 +28,8 @@ void SpanPlayer::play(std::string_view trace_id, bool alone) {
   note_oddities();
   const SpanRecord& first = *tree_[0].span;
   Ties* ties = this;
-  const auto fed =
-      sink_.open({files_[first.file], std::string(trace_id), this, alone, tree_.oddities().has_ties ? ties : nullptr});
+  const auto fed = sink_.open(
+      {files_[first.file], std::string(trace_id), this, alone, tree_.oddities().has_ties ? ties : nullptr, this});
   try {
     feeder_.feed(tree_, trace_id, *fed);
   } catch (InputError& error) {
@@ -34,6 +40,14 @@ void SpanPlayer::play(std::string_view trace_id, bool alone) {
     return sink_.bad_record(error);
   }
   fed->finish();
+}
+
+void SpanPlayer::feed_again(TraceSink& trace) const {
+  try {
+    SpanFeeder(fields_, rows_, ids_).feed(tree_, trace_id_, trace);
+  } catch (const InputError&) {
+    return;  // `play` will get there too, and report it
+  }
 }
 
 void SpanPlayer::note_oddities() {

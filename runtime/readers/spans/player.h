@@ -9,7 +9,7 @@
 namespace nwp::runtime {
 
 // Takes the reports of one trace at a time to a sink.
-class SpanPlayer final : private Locator, private Ties {
+class SpanPlayer final : private Locator, private Ties, private Replay {
  public:
   // SpanRecord::file numbers `files`.
   SpanPlayer(const Fields& fields, const SpanIds& ids, std::span<const std::string_view> files, Sink& sink);
@@ -27,9 +27,11 @@ class SpanPlayer final : private Locator, private Ties {
   Location locate(Place place) const override;
   uint64_t count_orders(uint64_t most) override;
   void feed_in_order(uint64_t order, TraceSink& trace) override;
+  void feed_again(TraceSink& trace) const override;
   void find_ties();
   void note_oddities();
 
+  const Fields& fields_;
   const SpanIds& ids_;
   std::span<const std::string_view> files_;
   Sink& sink_;

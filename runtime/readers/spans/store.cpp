@@ -95,6 +95,9 @@ void SpanStore::fill(Resource& resource, const Value* values) {
   char* row = arena_.allocate(rows_.size_of(values));
   rows_.pack(values, row);
   resource.row = row;
+  for (uint32_t field = 0; fields_.on_resource_field && field < fields_.size(); ++field) {
+    if (values[field].present != 0) fields_.on_resource_field(field);
+  }
 }
 
 Resource& SpanStore::resource_at(const Endpoint& endpoint) {
