@@ -24,6 +24,11 @@ std::string is_factor(const std::string& text) {
   return factor >= 0.0001 && factor <= 10000 ? "" : text + " is not a number from 0.0001 to 10000";
 }
 
+// What follows it is a file or a command.
+bool ends_flags(std::string_view argument) {
+  return argument == "--" || argument.substr(0, argument.find('=')) == "--exec";
+}
+
 class CommandLine {
  public:
   CommandLine() {
@@ -155,7 +160,7 @@ class CommandLine {
     for (size_t at = 1; at < arguments.size(); ++at) {
       const std::string flag = arguments[at].substr(0, arguments[at].find('='));
       const bool is_own =
-          (flag == "--engine" || flag == "--budget") && std::ranges::count(monitor_arguments_, "--") == 0;
+          (flag == "--engine" || flag == "--budget") && std::ranges::none_of(monitor_arguments_, ends_flags);
       (after_rules && !is_own ? monitor_arguments_ : own).push_back(arguments[at]);
       if (is_own && flag == arguments[at] && at + 1 < arguments.size()) own.push_back(arguments[++at]);
       after_rules = after_rules || !flag.starts_with('-');

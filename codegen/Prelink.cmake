@@ -5,8 +5,10 @@ set(prelinked_objects "")
 function(prelink name)
   cmake_parse_arguments(ARG "" "" "DEPENDS;INPUTS" ${ARGN})
   set(output ${CMAKE_CURRENT_BINARY_DIR}/${name}.o)
+  # The C library warns of each static use of its resolver. Monitors limit it to the parts that are built in.
   add_custom_command(OUTPUT ${output}
-    COMMAND ${CMAKE_LINKER} -r --strip-debug --discard-locals -o ${output} ${ARG_INPUTS}
+    COMMAND sh -c [[said=$("$@" 2>&1) || (echo "$said" && false)]] sh
+      ${CMAKE_LINKER} -r --strip-debug --discard-locals -o ${output} ${ARG_INPUTS}
     DEPENDS ${ARG_DEPENDS}
     COMMAND_EXPAND_LISTS VERBATIM)
   set(prelinked_objects ${prelinked_objects} ${output} PARENT_SCOPE)

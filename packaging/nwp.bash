@@ -21,7 +21,10 @@ _nwp() {
     # A monitor has the options of `show` that are about reading, and these. Asking it would compile it.
     help+=$'\n'$("$program" show --help | grep -v -e --nodes -e --with)
     help+=$'\n  --output {text,json,junit}\n  --report FILE\n  --all\n  --early-exit\n  --allow-empty\n  --keep-going'
-    help+=$'\n  --cache-bytes N\n  --version'
+    help+=$'\n  --cache-bytes N\n  --version\n  --strict\n  --violations-only\n  --output-file FILE'
+    help+=$(printf '\n  --%s' exec listen quiet-time max-trace-age max-held-bytes max-history-bytes max-request-bytes \
+      request-timeout token-file no-token allow-origin save max-saved-bytes forward kafka topic group kafka-config \
+      verdict-topic until-end)
   fi
 
   # Bash splits `--emit=lib` into three words.

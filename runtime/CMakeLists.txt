@@ -22,7 +22,7 @@ endfunction()
 set_target_properties(nwp_runtime PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 target_compile_options(nwp_runtime PRIVATE -ffunction-sections -fdata-sections -fno-semantic-interposition)
 
-foreach(folder input json monitor readers readers/markup readers/spans report show text)
+foreach(folder input json live monitor readers readers/markup readers/spans report show text)
   include(${folder}/sources.cmake)
 endforeach()
 

@@ -26,6 +26,7 @@ std::optional<uint64_t> parse_amount(std::string_view text) {
 
 std::string amount_text(uint64_t number) {
   constexpr uint64_t kMebi = 1 << 20;
+  if (number != 0 && number % (1024 * kMebi) == 0) return concat(number / (1024 * kMebi), 'G');
   return number != 0 && number % kMebi == 0 ? concat(number / kMebi, 'M') : concat(number);
 }
 
@@ -42,6 +43,19 @@ void Flags::add_value(std::string_view name, std::string_view placeholder, std::
   std::string usage = concat("  ", name, ' ', placeholder);
   usage.resize(std::max(kHelpColumn, usage.size() + 1), ' ');
   append(help_, usage, help, '\n');
+}
+
+void Flags::add_text(std::string_view name, std::string_view placeholder, std::string_view help, std::string& text) {
+  add_value(name, placeholder, help, [&text](std::string_view value) {
+    if (value.empty()) throw UsageError{"some text"};
+    text = value;
+  });
+}
+
+void Flags::add_rest(std::string_view name, std::string_view placeholder, std::string_view help,
+                     std::vector<std::string>& words) {
+  add_value(name, placeholder, help, [&words](std::string_view word) { words.emplace_back(word); });
+  flags_.back().takes_rest = true;
 }
 
 void Flags::add_number(std::string_view name, std::string_view help, uint64_t& number, uint64_t least, uint64_t most) {
@@ -91,11 +105,13 @@ std::vector<std::string> Flags::parse(int argc, char** argv) const {
       if (!flag.takes_value) throw UsageError{concat(flag.name, " takes no value")};
       value = argument.substr(equals + 1);
     } else if (flag.takes_value) {
+      if (flag.takes_rest && at + 1 < argc && argv[at + 1] == std::string_view("--")) ++at;
       if (++at == argc) throw UsageError{concat(flag.name, " needs a value")};
       value = argv[at];
     }
     try {
       flag.set(value);
+      while (flag.takes_rest && at + 1 < argc) flag.set(argv[++at]);
     } catch (const UsageError& error) {
       throw UsageError{concat(flag.name, " cannot be ", in_quotes(value), "; expected ", error.message)};
     }

@@ -23,6 +23,10 @@ class Flags {
   void add_switch(std::string_view name, std::string_view help, bool& given);
   // `set` throws UsageError with what it expected.
   void add_value(std::string_view name, std::string_view placeholder, std::string_view help, Setter set);
+  void add_text(std::string_view name, std::string_view placeholder, std::string_view help, std::string& text);
+  // It takes all the arguments after it.
+  void add_rest(std::string_view name, std::string_view placeholder, std::string_view help,
+                std::vector<std::string>& words);
   // The number may end in K, M or G.
   void add_number(std::string_view name, std::string_view help, uint64_t& number, uint64_t least,
                   uint64_t most = ~uint64_t{0});
@@ -36,6 +40,7 @@ class Flags {
     std::string_view name;
     bool takes_value;
     Setter set;
+    bool takes_rest = false;
   };
 
   const Flag& flag_named(std::string_view name) const;

@@ -65,6 +65,7 @@ class Judge::Trial final : private Listener {
       tied_violations_.push_back(verdict.property);
     }
     must_react_ |= judge_.options_.early_exit;
+    if (verdict.holds && judge_.options_.violations_only) return;
     for (Report* report : judge_.reports_) report->on_verdict(origin_, verdict, scene_);
   }
 
@@ -169,8 +170,9 @@ Judge::Judge(const Program& program, const Options& options, Console& console, s
       reports_(std::move(reports)),
       session_(program, options.detail(), options.cache_bytes),
       tie_check_(program),
-      field_infos_(options.report_path.empty() ? std::vector(program.fields.begin(), program.fields.end())
-                                               : with_timeline_fields(program.fields)),
+      field_infos_(options.report_path.empty() && !options.live.listen
+                       ? std::vector(program.fields.begin(), program.fields.end())
+                       : with_timeline_fields(program.fields)),
       omissions_(program) {
   summary_.properties.resize(program.properties.size);
   for (uint32_t field = 0; field < program.fields.size; ++field) {
@@ -204,14 +206,14 @@ void Judge::bad_record(const InputError& error) {
 void Judge::report_error(const InputError& error) {
   for (Report* report : reports_) report->on_pause();
   const std::string place = place_of_error(error, file_);
-  console_.print_error(place, error.cause);
+  console_.print_error(place, last_error_ = error.cause);
   if (++summary_.error_count <= Summary::kMostErrorsKept) summary_.errors.push_back({place, error.cause});
 }
 
 Summary Judge::summarize(Summary::Ending ending) {
   Summary summary = summary_;
   summary.ending = ending;
-  summary.unjudged_input = summary.error_count > 0 || (ending != Summary::Ending::Complete && !settled_);
+  summary.unjudged_input |= summary.error_count > 0 || (ending != Summary::Ending::Complete && !settled_);
   summary.notes = describe_notes();
   for (uint64_t property = 0; property < program_.properties.size && summary.ended_traces == summary.traces;
        ++property) {

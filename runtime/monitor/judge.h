@@ -31,6 +31,15 @@ class Judge final : public Sink {
   void bad_record(const InputError& error) override;
   void report_error(const InputError& error);
 
+  const std::vector<Report*>& reports() const { return reports_; }
+  void add_report(Report& report) { reports_.push_back(&report); }
+  void remove_report(Report& report) { std::erase(reports_, &report); }
+  // Some trace will never be opened.
+  void leave_unjudged() { summary_.unjudged_input = true; }
+
+  // The counts so far.
+  const Summary& tally() const { return summary_; }
+  const std::string& last_error() const { return last_error_; }
   uint64_t traces() const { return summary_.traces; }
   // No trace may be open any more.
   Summary summarize(Summary::Ending ending);
@@ -58,6 +67,7 @@ class Judge final : public Sink {
   bool last_file_ = false;
   bool settled_ = false;  // --early-exit found that everything holds
   Summary summary_;
+  std::string last_error_;
 };
 
 }  // namespace nwp::runtime

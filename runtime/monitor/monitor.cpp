@@ -11,6 +11,7 @@
 
 #include "runtime/input/file_source.h"
 #include "runtime/input/interrupt.h"
+#include "runtime/live/live.h"
 #include "runtime/monitor/flags.h"
 #include "runtime/monitor/judge.h"
 #include "runtime/readers/inputs.h"
@@ -23,14 +24,15 @@ namespace {
 constexpr int kExitHolds = 0;
 constexpr int kExitViolated = 1;
 constexpr int kExitError = 2;
+constexpr int kExitCommandFailed = 3;
 constexpr int kExitBySignal = 128;
 
 // Opened before any input is read, so that a wrong path costs no time.
-int create_page(const Options& options) {
-  const std::string& path = options.report_path;
+int create_output(const Options& options, const std::string& path) {
   struct stat page = {};
   const bool exists = stat(path.c_str(), &page) == 0;
   for (const std::string& file : options.files) {
+    if (!S_ISREG(page.st_mode) || options.live.is_on()) break;
     struct stat input = {};
     const bool found = (file == "-" ? fstat(STDIN_FILENO, &input) : stat(file.c_str(), &input)) == 0;
     if (exists && found && input.st_dev == page.st_dev && input.st_ino == page.st_ino) {
@@ -48,9 +50,9 @@ class Monitor {
       : program_(program), options_(options), console_(console), judge_(program, options, console, make_reports()) {}
 
   int run() {
-    catch_interrupts();
     survive_closed_pipes();
-    const Summary summary = judge_.summarize(read_everything());
+    if (!options_.output_path.empty()) console_.out.redirect_to_file(create_output(options_, options_.output_path));
+    const Summary summary = judge_.summarize(options_.live.is_on() ? receive_spans() : read_everything());
     for (const auto& report : reports_) {
       report->on_pause();
       report->finish(summary);
@@ -63,6 +65,7 @@ class Monitor {
     console_.flush();
     const bool page_written = !page_ || was_written(*page_, printable(options_.report_path));
     const bool all_written = was_written(console_.out, "the output") && page_written;
+    if (command_failed_) return kExitCommandFailed;
     if (summary.ending == Summary::Ending::Interrupted) return kExitBySignal + interrupting_signal;
     if (summary.error_count > 0 || summary.refused_for_warnings || !all_written) return kExitError;
     return summary.standing() == Summary::Standing::Violated ? kExitViolated : kExitHolds;
@@ -87,11 +90,19 @@ class Monitor {
   std::vector<Report*> make_reports() {
     reports_.push_back(make_main_report());
     if (options_.report_path.empty()) return {reports_[0].get()};
-    reports_.push_back(make_html_report(program_, page_.emplace(create_page(options_))));
+    reports_.push_back(make_html_report(program_, page_.emplace(create_output(options_, options_.report_path))));
     return {reports_[0].get(), reports_[1].get()};
   }
 
+  Summary::Ending receive_spans() {
+    const LiveOutcome outcome = run_live({program_, options_, judge_.fields(), console_, judge_});
+    command_failed_ = !outcome.command_failure.empty();
+    if (command_failed_) judge_.report_error({.cause = outcome.command_failure, .file = "--exec"});
+    return outcome.ending;
+  }
+
   Summary::Ending read_everything() {
+    catch_interrupts();
     try {
       Inputs inputs(judge_.fields(), options_.read, judge_);
       for (const std::string& file : options_.files) {
@@ -149,6 +160,7 @@ class Monitor {
   std::optional<Output> page_;
   std::vector<std::unique_ptr<Report>> reports_;
   Judge judge_;
+  bool command_failed_ = false;
 };
 
 }  // namespace

@@ -24,6 +24,17 @@ OutputForm output_named(std::string_view name) {
   throw UsageError{"text, json, junit or github"};
 }
 
+void prepare_to_receive(Options& options) {
+  if (!options.files.empty()) {
+    throw UsageError{concat("a monitor that is sent its spans reads no files, such as ", file_text(options.files[0]))};
+  }
+  if (options.read.format && family_of(*options.read.format) != FormatFamily::Spans) {
+    throw UsageError{
+        concat("--exec, --listen and --kafka take spans, but the input is to be ", name_of(*options.read.format))};
+  }
+  options.keep_going = true;
+}
+
 std::string monitor_help(const Program& program, std::string_view command, const Flags& flags) {
   std::string help = concat("Usage: ", printable(command), " [OPTION...] [FILE...]\n\n",
                             "Checks the traces in each FILE, or on standard input, against these properties:\n");
@@ -32,7 +43,8 @@ std::string monitor_help(const Program& program, std::string_view command, const
     append(help, "  ", printable(property.name.view()), description.empty() ? "" : ": ", description, '\n');
   }
   return concat(help, flags.help(),
-                "\nExit status: 0 if all hold, 1 if one is violated, 2 on wrong usage or bad input.\n");
+                "\nExit status: 0 if all hold, 1 if one is violated, 2 on wrong usage or bad input,\n3 if the command "
+                "of --exec failed.\n");
 }
 
 }  // namespace
@@ -57,16 +69,21 @@ Options parse_options(const Program& program, int argc, char** argv) {
     options.report_path = path;
   });
   flags.add_switch("--all", "list every offending node", options.all);
+  flags.add_switch("--violations-only", "leave out the JSON lines for what holds", options.violations_only);
+  flags.add_text("--output-file", "FILE", "write there, and not to standard output", options.output_path);
   flags.add_switch("--early-exit", "stop reading at the first violation", options.early_exit);
   flags.add_switch("--allow-empty", "take an input with no events as one empty trace", options.allow_empty);
   flags.add_switch("--keep-going", "after bad input, go on with the other traces and files", options.keep_going);
   flags.add_switch("--strict", "exit with 2 if there is a warning", options.strict);
   flags.add_switch("--help", "show this text", help);
   flags.add_switch("--version", "show the version of the compiler that built this monitor", version);
+  add_live_flags(flags, options.live);
   add_limit_flags(flags, options.read.limits);
   flags.add_number("--cache-bytes", "remembered steps of nondeterministic automata", options.cache_bytes, 0);
 
   options.files = flags.parse(argc, argv);
+  if (!help && !version) check_live_flags(options.live);
+  if (options.live.is_on()) prepare_to_receive(options);
   if (options.files.empty()) options.files.emplace_back("-");
   if (std::count(options.files.begin(), options.files.end(), "-") > 1) {
     throw UsageError{"standard input can be read only once"};

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "runtime/engine/run.h"
+#include "runtime/live/live_options.h"
 #include "runtime/readers/read_options.h"
 
 namespace nwp::runtime {
@@ -14,6 +15,8 @@ enum class OutputForm : uint8_t { Text, Json, Junit, Github };
 struct Options {
   std::vector<std::string> files;
   ReadOptions read;
+  LiveOptions live;
+  std::string output_path;
   OutputForm output = OutputForm::Text;
   std::string report_path;
   bool all = false;
@@ -21,6 +24,7 @@ struct Options {
   bool allow_empty = false;
   bool keep_going = false;
   bool strict = false;
+  bool violations_only = false;
   uint64_t cache_bytes = Session::kDefaultCacheBytes;
   std::string answer;  // to --help or --version; if there is one, nothing is read
 

@@ -77,7 +77,7 @@ Output::Output(int descriptor)
       colours_(terminal_ && environment("NO_COLOR").empty()) {}
 
 void Output::flush() {
-  if (buffer_.empty()) return;
+  if (buffer_.empty() || descriptor_ == kInMemory) return;
   if (shares_screen_with_ != nullptr) shares_screen_with_->hide_progress();
   if (defuses_) defuse(buffer_);
   if (failure_ == 0) failure_ = write_whole(descriptor_, buffer_);

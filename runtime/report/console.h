@@ -3,6 +3,7 @@
 #include <chrono>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "runtime/input/file_source.h"
 #include "runtime/text/strings.h"
@@ -15,6 +16,8 @@ enum class Style : uint8_t { Strong, Faint, Good, Bad, Caution };
 class Output {
  public:
   explicit Output(int descriptor);
+  // One that keeps its text until `take`.
+  Output() : Output(kInMemory) {}
 
   template <class... Pieces>
   void write(const Pieces&... pieces) {
@@ -22,6 +25,11 @@ class Output {
     if (buffer_.size() >= kBufferBytes) flush();
   }
   void flush();
+  std::string take() { return std::exchange(buffer_, {}); }
+  void redirect_to_file(int descriptor) {
+    descriptor_ = descriptor;
+    terminal_ = colours_ = false;
+  }
   // `text` in colour, if this is a terminal that wants it.
   std::string styled(Style style, std::string_view text) const;
 
@@ -35,6 +43,7 @@ class Output {
  private:
   friend class Console;
   static constexpr size_t kBufferBytes = 64 << 10;
+  static constexpr int kInMemory = -1;
 
   int descriptor_;
   bool terminal_;

@@ -33,7 +33,21 @@ class JsonReport final : public Report {
     out_.write(openings_[property], ",\"offender\":", offender.event, origin_of(trace), "}\n");
   }
 
+  void on_undecided(std::string_view trace, std::string_view why) override {
+    out_.write(R"({"trace":)", json_string(trace), R"(,"undecided":)", json_string(why), "}\n");
+  }
+
+  void on_late(std::string_view trace, uint64_t spans) override {
+    out_.write(R"({"trace":)", json_string(trace), R"(,"late_spans":)", spans, "}\n");
+  }
+
  private:
+  static std::string json_string(std::string_view text) {
+    std::string written;
+    append_json_string(written, text);
+    return written;
+  }
+
   bool is_current(const TraceOrigin& trace) const { return trace.file.data() == file_ && trace.name == name_; }
 
   const std::string& origin_of(const TraceOrigin& trace) {

@@ -18,6 +18,9 @@ class Report {
 
   virtual void on_verdict(const TraceOrigin& trace, const Verdict& verdict, const Scene& scene) = 0;
   virtual void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) = 0;
+  // These two come only from a monitor that is sent its spans. `why` is printable.
+  virtual void on_undecided(std::string_view /*trace*/, std::string_view /*why*/) {}
+  virtual void on_late(std::string_view /*trace*/, uint64_t /*spans*/) {}
   // The monitor is about to wait for input, or to stop, so nothing may be held back.
   virtual void on_pause() {}
   virtual void finish(const Summary& /*summary*/) {}

@@ -32,6 +32,12 @@ class TextReport final : public Report {
     print_line(Style::Caution, "offender", property, "at " + explain_offender(program_, trace, property, offender));
   }
 
+  void on_undecided(std::string_view trace, std::string_view why) override { print_gap("undecided", trace, why); }
+
+  void on_late(std::string_view trace, uint64_t spans) override {
+    print_gap("late", trace, concat(counted(spans, "span"), " came after it was settled"));
+  }
+
   void on_pause() override {
     for (uint64_t property = 0; property < histories_.size(); ++property) {
       History& history = histories_[property];
@@ -88,6 +94,12 @@ class TextReport final : public Report {
     last_ = starts;
     out_.write(out_.styled(style, word), ' ',
                out_.styled(Style::Strong, printable(program_.properties[property].name.view())), ' ', rest, '\n');
+  }
+
+  void print_gap(std::string_view word, std::string_view trace, std::string_view rest) {
+    if (last_ == Printed::Block) out_.write('\n');
+    last_ = Printed::Line;
+    out_.write(out_.styled(Style::Caution, word), " trace ", printable(trace), ": ", rest, '\n');
   }
 
   const Program& program_;

@@ -39,18 +39,33 @@ std::string bytes_to_hex(std::string_view bytes) {
   return hex;
 }
 
+constexpr std::string_view kBase64Digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
 std::string to_base64(std::string_view bytes) {
-  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
   std::string text;
   uint32_t bits = 0;
   int count = 0;
   for (const uint8_t byte : bytes) {
     bits = bits << 8 | byte;
-    for (count += 8; count >= 6; count -= 6) text += kDigits[bits >> (count - 6) & 63];
+    for (count += 8; count >= 6; count -= 6) text += kBase64Digits[bits >> (count - 6) & 63];
   }
-  if (count > 0) text += kDigits[bits << (6 - count) & 63];
+  if (count > 0) text += kBase64Digits[bits << (6 - count) & 63];
   text.append(-text.size() % 4, '=');
   return text;
+}
+
+std::optional<std::string> from_base64(std::string_view text) {
+  std::string bytes;
+  uint32_t bits = 0;
+  int count = 0;
+  for (const char digit : text.substr(0, text.find_last_not_of('=') + 1)) {
+    const size_t value = kBase64Digits.find(digit == '-' ? '+' : digit == '_' ? '/' : digit);
+    if (value == std::string_view::npos) return std::nullopt;
+    bits = bits << 6 | value;
+    count += 6;
+    if (count >= 8) bytes += static_cast<char>(bits >> (count -= 8));
+  }
+  return bytes;
 }
 
 bool equals_ignoring_case(std::string_view text, std::string_view lower_case) {

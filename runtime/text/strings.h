@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -47,6 +48,8 @@ std::string to_hex(uint64_t number, unsigned digits);
 // Each byte as two digits.
 std::string bytes_to_hex(std::string_view bytes);
 std::string to_base64(std::string_view bytes);
+// Takes either alphabet, with or without padding.
+std::optional<std::string> from_base64(std::string_view text);
 bool equals_ignoring_case(std::string_view text, std::string_view lower_case);
 
 // Whether `word` is in `words`, a list with a space before and after each word.

@@ -18,8 +18,6 @@ constexpr std::array<uint8_t, 256> digit_values(std::string_view digits, std::st
 }
 
 constexpr auto kHex = digit_values("0123456789abcdef", "0123456789ABCDEF");
-constexpr auto kBase64 = digit_values("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/",
-                                      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_");
 
 // The low 64 bits, if `text` is all hex digits.
 std::optional<uint64_t> from_hex(std::string_view text) {
@@ -48,18 +46,11 @@ bool from_16_hex_digits(const char* text, uint64_t& value) {
 std::optional<std::string> base64_to_hex(std::string_view text) {
   if (text.size() == 12 && text.ends_with('=')) text.remove_suffix(1);
   if (text.size() == 24 && text.ends_with("==")) text.remove_suffix(2);
-  if (text.size() != 11 && text.size() != 22) return std::nullopt;
-  std::string hex;
-  const size_t digits = text.size() == 11 ? 16 : 32;
-  uint32_t bits = 0;
-  unsigned count = 0;
-  for (const uint8_t c : text) {
-    if (kBase64[c] == kNoDigit) return std::nullopt;
-    bits = bits << 6 | kBase64[c];
-    for (count += 6; count >= 4 && hex.size() < digits; count -= 4) hex += "0123456789abcdef"[bits >> (count - 4) & 15];
-  }
-  if ((bits & ((1U << count) - 1)) != 0) return std::nullopt;
-  return hex;
+  // The last digit has bits to spare, which are zero.
+  const bool fits = (text.size() == 11 && std::string_view("AEIMQUYcgkosw048").find(text.back()) != text.npos) ||
+                    (text.size() == 22 && std::string_view("AQgw").find(text.back()) != text.npos);
+  const std::optional<std::string> bytes = fits ? from_base64(text) : std::nullopt;
+  return bytes ? std::optional(bytes_to_hex(*bytes)) : std::nullopt;
 }
 
 }  // namespace

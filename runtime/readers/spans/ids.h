@@ -29,6 +29,8 @@ class SpanIds {
  public:
   void parse(std::string_view written, SpanId& id);
   std::string text_of(SpanId id) const;
+  // The first id that was not up to 64 bits of hex, or null.
+  const std::string* first_name() const { return names_.empty() ? nullptr : names_[0]; }
   void clear() {
     if (!names_.empty()) *this = {};
   }

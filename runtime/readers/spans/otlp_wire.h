@@ -1,6 +1,8 @@
 #pragma once
 
 #include <protozero/pbf_reader.hpp>
+#include <protozero/pbf_writer.hpp>
+#include <string>
 #include <string_view>
 
 #include "runtime/input/error.h"
@@ -70,6 +72,10 @@ class MessageReader {
 
   protozero::pbf_reader reader_;
 };
+
+inline void append_field(std::string& message, uint32_t field, std::string_view bytes) {
+  protozero::pbf_writer(message).add_bytes(field, bytes.begin(), bytes.size());
+}
 
 // Calls `visit(bytes)` for each occurrence of a field that has a length.
 template <class Visit>

@@ -8,10 +8,12 @@
 
 namespace nwp::runtime {
 
-SpanPlayer::SpanPlayer(const Fields& fields, const SpanIds& ids, std::span<const std::string_view> files, Sink& sink)
+SpanPlayer::SpanPlayer(const Fields& fields, const SpanIds& ids, std::span<const std::string_view> files, Sink& sink,
+                       std::string_view own_file)
     : fields_(fields),
       ids_(ids),
       files_(files),
+      own_file_(own_file),
       sink_(sink),
       rows_(fields),
       tree_(fields, rows_),
@@ -28,8 +30,8 @@ void SpanPlayer::play(std::string_view trace_id, bool alone) {
   note_oddities();
   const SpanRecord& first = *tree_[0].span;
   Ties* ties = this;
-  const auto fed = sink_.open(
-      {files_[first.file], std::string(trace_id), this, alone, tree_.oddities().has_ties ? ties : nullptr, this});
+  const auto fed = sink_.open({own_file_.empty() ? files_[first.file] : own_file_, std::string(trace_id), this, alone,
+                               tree_.oddities().has_ties ? ties : nullptr, this});
   try {
     feeder_.feed(tree_, trace_id, *fed);
   } catch (InputError& error) {

@@ -11,8 +11,9 @@ namespace nwp::runtime {
 // Takes the reports of one trace at a time to a sink.
 class SpanPlayer final : private Locator, private Ties, private Replay {
  public:
-  // SpanRecord::file numbers `files`.
-  SpanPlayer(const Fields& fields, const SpanIds& ids, std::span<const std::string_view> files, Sink& sink);
+  // SpanRecord::file numbers `files`. A trace is said to be in the file of its first span, or else in `own_file`.
+  SpanPlayer(const Fields& fields, const SpanIds& ids, std::span<const std::string_view> files, Sink& sink,
+             std::string_view own_file = {});
 
   // `latest` leads to the other reports, which must stay until the trace has been played.
   const SpanTree& arrange(SpanRecord* latest);
@@ -34,6 +35,7 @@ class SpanPlayer final : private Locator, private Ties, private Replay {
   const Fields& fields_;
   const SpanIds& ids_;
   std::span<const std::string_view> files_;
+  std::string_view own_file_;
   Sink& sink_;
   Rows rows_;
   SpanTree tree_;
