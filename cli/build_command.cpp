@@ -30,14 +30,12 @@ std::optional<Compiled> compile_rules(const ir::Specification& specification, co
   ir::Budget budget(compile.budget);
   const Progress progress(budget);
   passes::Translator translator(specification, budget);
-  Compiled result{passes::Planner(translator, compile.engine).plan(emit != Emit::Library, diagnostics)};
-  if (std::ranges::count(diagnostics, ir::Diagnostic::Severity::Error, &ir::Diagnostic::severity) > 0)
-    return std::nullopt;
+  Compiled result{passes::plan_monitor(translator, compile.engine, emit != Emit::Library, diagnostics)};
   try {
     const std::string module = emit == Emit::Library ? codegen::library_module(result.plan, translator.guards(), prefix)
                                                      : codegen::monitor_module(result.plan, translator.guards());
     if (budget.progress) budget.progress("generating machine code");
-    result.bytes = emit == Emit::Library ? codegen::static_library(module, prefix, ir::has_lazy_machine(result.plan))
+    result.bytes = emit == Emit::Library ? codegen::static_library(module, prefix, result.plan)
                    : emit == Emit::Llvm  ? codegen::optimized_ir(module)
                                          : codegen::executable(module);
   } catch (const ir::TooLarge& error) {

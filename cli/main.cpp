@@ -84,7 +84,7 @@ class CommandLine {
         ->type_name("FACTOR");
     if (!with_engine) return;
     add_choice(command, "--engine", "How properties are monitored (default: auto, for each property)", compile_.engine,
-               {"auto", "deterministic", "nondeterministic"});
+               {"auto", "deterministic", "nondeterministic", "general"});
   }
 
   void add_monitor_commands() {

@@ -70,8 +70,8 @@ int check(const CompileOptions& compile, const std::string& witness) {
     summary += fmt::format(", {} of {} proved", claims - count(Kind::FailedClaim) - count(Kind::Undecided),
                            counted(claims, "assert", "asserts"));
   if (count(Kind::Warning) > 0) summary += ", " + counted(count(Kind::Warning), "warning", "warnings");
-  if (count(Kind::TooLarge) == 0 && witness != "-") write_output("-", summary + "\n");
-  if (count(Kind::Undecided) + count(Kind::TooLarge) > 0) return kError;
+  if (witness != "-") write_output("-", summary + "\n");
+  if (count(Kind::Undecided) > 0) return kError;
   return count(Kind::FailedClaim) > 0 ? kFinding : kSuccess;
 }
 

@@ -1,14 +1,22 @@
 # Joins what monitors and libraries need into single relocatable objects, which the compiler carries.
 set(prelinked_objects "")
 
-# prelink(NAME DEPENDS TARGETS... INPUTS ARGUMENTS...)
+# prelink(NAME DEPENDS TARGETS... INPUTS ARGUMENTS... [EXPORTS SYMBOLS...])
+# With EXPORTS, all other symbols are local, and cannot clash with those of the program that links it.
 function(prelink name)
-  cmake_parse_arguments(ARG "" "" "DEPENDS;INPUTS" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "DEPENDS;INPUTS;EXPORTS" ${ARGN})
   set(output ${CMAKE_CURRENT_BINARY_DIR}/${name}.o)
+  set(hide "")
+  if(ARG_EXPORTS)
+    list(PREPEND ARG_INPUTS --force-group-allocation)
+    list(TRANSFORM ARG_EXPORTS PREPEND --keep-global-symbol=)
+    set(hide COMMAND ${CMAKE_OBJCOPY} ${ARG_EXPORTS} ${output})
+  endif()
   # The C library warns of each static use of its resolver. Monitors limit it to the parts that are built in.
   add_custom_command(OUTPUT ${output}
     COMMAND sh -c [[said=$("$@" 2>&1) || (echo "$said" && false)]] sh
       ${CMAKE_LINKER} -r --strip-debug --discard-locals -o ${output} ${ARG_INPUTS}
+    ${hide}
     DEPENDS ${ARG_DEPENDS}
     COMMAND_EXPAND_LISTS VERBATIM)
   set(prelinked_objects ${prelinked_objects} ${output} PARENT_SCOPE)
@@ -29,16 +37,21 @@ toolchain_files(system_archives libstdc++.a libm.a libgcc.a libgcc_eh.a libc.a)
 toolchain_files(last_files crtend.o crtn.o)
 
 # What generated code calls, and all that LLVM may turn its integer and memory operations into.
-set(wanted nwp1_create nwp1_make_lazy_engine memmem memcmp bcmp memchr memcpy memmove memset
+set(wanted nwp_create_v2 nwp_make_lazy_engine_v2 nwp_make_value_engine_v2 nwp_make_expression_v2
+  memmem memcmp bcmp memchr memcpy memmove memset
   __ashlti3 __ashrti3 __lshrti3 __multi3 __divti3 __modti3 __udivti3 __umodti3 __divmodti4 __udivmodti4)
 list(TRANSFORM wanted PREPEND --undefined=)
 
 prelink(monitor_runtime
-  DEPENDS nwp_monitor_main nwp_runtime nwp_engine
+  DEPENDS nwp_monitor_main nwp_runtime nwp_engine nwp_values
   INPUTS -static ${wanted} ${first_files} --start-group $<TARGET_FILE:nwp_monitor_main> $<TARGET_FILE:nwp_runtime>
-    $<TARGET_FILE:nwp_engine> ${NWP_RUNTIME_STATIC_ARCHIVES} ${system_archives} --end-group ${last_files})
+    $<TARGET_FILE:nwp_engine> $<TARGET_FILE:nwp_values> ${NWP_ARCHIVE_re2} ${NWP_RUNTIME_STATIC_ARCHIVES} ${system_archives} --end-group ${last_files})
 foreach(part "core;library_core" "lazy;library_lazy_engine")
   list(GET part 0 target)
   list(GET part 1 name)
   prelink(${name} DEPENDS nwp_engine_${target} $<TARGET_OBJECTS:nwp_engine_${target}> INPUTS $<TARGET_OBJECTS:nwp_engine_${target}>)
 endforeach()
+prelink(library_values DEPENDS nwp_values_engine $<TARGET_OBJECTS:nwp_values_engine>
+  INPUTS $<TARGET_OBJECTS:nwp_values_engine> EXPORTS nwp_make_value_engine_v2 nwp_remember_v2)
+prelink(library_expressions DEPENDS nwp_values_expressions $<TARGET_OBJECTS:nwp_values_expressions>
+  INPUTS $<TARGET_OBJECTS:nwp_values_expressions> ${NWP_ARCHIVE_re2} EXPORTS nwp_make_expression_v2)

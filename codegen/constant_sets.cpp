@@ -14,8 +14,8 @@ namespace {
 // Up to here, comparing with each constant and never branching is the faster way.
 constexpr size_t kMostCompared = 24;
 
-std::vector<AtomId> atoms_of(const std::vector<MachineLayout>& units, const Diagrams& diagrams) {
-  std::vector<Guard> waiting;
+std::vector<AtomId> atoms_of(const std::vector<MachineLayout>& units, std::vector<Guard> waiting,
+                             const Diagrams& diagrams) {
   const auto add = [&](const std::vector<Guard>& more) { waiting.insert(waiting.end(), more.begin(), more.end()); };
   for (const MachineLayout& unit : units) {
     if (unit.machine != nullptr) {
@@ -50,10 +50,11 @@ std::optional<uint64_t> word_of(const Term& constant) {
 
 }  // namespace
 
-ConstantSets::ConstantSets(const std::vector<MachineLayout>& units, const Guards& guards, Globals& globals) {
+ConstantSets::ConstantSets(const std::vector<MachineLayout>& units, const std::vector<Guard>& other_tests,
+                           const Guards& guards, Globals& globals) {
   const Terms& terms = guards.terms();
   std::map<Slot, std::vector<AtomId>> by_slot;
-  for (const AtomId id : atoms_of(units, guards.diagrams())) {
+  for (const AtomId id : atoms_of(units, other_tests, guards.diagrams())) {
     const Atom& atom = guards[id];
     if (atom.kind == Atom::Kind::Equal && terms[atom.left].op == Term::Op::Slot && terms[atom.right].is_literal()) {
       by_slot[terms[atom.left].slot].push_back(id);

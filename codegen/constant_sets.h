@@ -19,7 +19,8 @@ class ConstantSets {
     uint64_t mask = 0;
   };
 
-  ConstantSets(const std::vector<MachineLayout>& units, const ir::Guards& guards, Globals& globals);
+  ConstantSets(const std::vector<MachineLayout>& units, const std::vector<ir::Guard>& other_tests,
+               const ir::Guards& guards, Globals& globals);
 
   std::optional<Member> member(ir::AtomId atom) const;
   const Table& table(ir::Slot slot) const { return tables_.at(slot); }

@@ -1,5 +1,7 @@
 #include "codegen/descriptors.h"
 
+#include "runtime/values/engine.h"
+
 namespace nwp::codegen {
 
 using namespace ir;
@@ -15,102 +17,110 @@ Record list_of(const Items& items, Globals& globals, const Describe& describe) {
 }
 
 template <class T>
-Record plain_array(const std::vector<T>& items, Globals& globals) {
-  const std::string_view bytes(reinterpret_cast<const char*>(items.data()), items.size() * sizeof(T));
-  return Record().pointer(globals.bytes(bytes)).number(items.size());
+Operand bytes_of(const std::vector<T>& items, Globals& globals) {
+  return globals.bytes({reinterpret_cast<const char*>(items.data()), items.size() * sizeof(T)});
 }
 
-Record describe_relation(const LazyMachine::Edges& edges, Globals& globals) {
-  return plain_array(chunks_of(edges), globals);
+template <class T>
+Record plain_array(const std::vector<T>& items, Globals& globals) {
+  return Record().pointer(bytes_of(items, globals)).number(items.size());
 }
 
 Operand describe_lazy(const LazyMachine& machine, Globals& globals) {
+  using runtime::LazyCode, runtime::StackMove, runtime::Way;
   const auto [initial, final] = state_bits(machine);
-  const auto relations = [&](const std::vector<LazyMachine::Edges>& all) {
-    return list_of<runtime::EdgeChunks>(all, globals,
-                                        [&](const auto& edges) { return describe_relation(edges, globals); });
-  };
+  const auto relation = [&](const LazyMachine::Edges& edges) { return plain_array(chunks_of(edges), globals); };
+  const auto relations = [&](const auto& all) { return list_of<runtime::EdgeChunks>(all, globals, relation); };
   const auto way = [&](const LazyMachine::Way& one) {
-    return Record()
-        .number(one.outcome)
-        .number(one.first_wanted)
-        .number(one.first_unwanted)
-        .number(one.end)
-        .add(relations(one.trees));
+    return record_of(fill(&Way::outcome, one.outcome), fill(&Way::first_wanted, one.first_wanted),
+                     fill(&Way::first_unwanted, one.first_unwanted), fill(&Way::end, one.end),
+                     fill(&Way::trees, relations(one.trees)));
   };
   const auto letter = [&](const std::vector<LazyMachine::StackMove>& moves) {
-    return list_of<runtime::StackMove>(moves, globals, [&](const LazyMachine::StackMove& move) {
-      return Record().number(move.symbol).add(describe_relation(move.relation, globals));
+    return list_of<StackMove>(moves, globals, [&](const LazyMachine::StackMove& move) {
+      return record_of(fill(&StackMove::symbol, move.symbol), fill(&StackMove::relation, relation(move.relation)));
     });
   };
   const auto letters = [&](const Words& all) {
     return plain_array(std::vector<uint64_t>(all.begin(), all.end()), globals);
   };
-  Record code = plain_array(initial, globals);
-  code.add(plain_array(final, globals));
-  code.add(list_of<runtime::Way>(machine.ways, globals, way));
-  code.add(relations(machine.events));
-  code.add(relations(machine.strays));
-  code.add(list_of<runtime::Array<runtime::StackMove>>(machine.calls, globals, letter));
-  code.add(list_of<runtime::Array<runtime::StackMove>>(machine.returns, globals, letter));
-  code.add(list_of<runtime::Array<uint64_t>>(machine.returns_of_call, globals, letters));
-  return globals.record(code);
+  return globals.record(record_of(
+      fill(&LazyCode::initial, plain_array(initial, globals)), fill(&LazyCode::final, plain_array(final, globals)),
+      fill(&LazyCode::ways, list_of<Way>(machine.ways, globals, way)),
+      fill(&LazyCode::events, relations(machine.events)), fill(&LazyCode::strays, relations(machine.strays)),
+      fill(&LazyCode::calls, list_of<runtime::Array<StackMove>>(machine.calls, globals, letter)),
+      fill(&LazyCode::returns, list_of<runtime::Array<StackMove>>(machine.returns, globals, letter)),
+      fill(&LazyCode::returns_of_call, list_of<runtime::Array<uint64_t>>(machine.returns_of_call, globals, letters))));
 }
 
-Record describe_machine(const MachineLayout& unit, size_t index, ModuleParts& module) {
-  static const Machine kNoMachine;
-  const Machine& machine = unit.machine != nullptr ? *unit.machine : kNoMachine;
-  Record record;
-  record.number(static_cast<uint64_t>(unit.role)).number(unit.property).number(unit.number);
-  record.pointer(unit.lazy != nullptr ? describe_lazy(*unit.lazy, module.globals) : "null");
+Operand describe_values(const Plan& plan, Globals& globals) {
+  using runtime::ValueCode;
+  if (plan.value_rules.empty()) return "null";
+  return globals.record(
+      record_of(fill(&ValueCode::rules, globals.text(plan.value_rules)),
+                fill(&ValueCode::make_engine, "@nwp_make_value_engine_v2"),
+                fill(&ValueCode::make_expression, plan.uses_expressions ? "@nwp_make_expression_v2" : "null")));
+}
+
+runtime::MachineCode::Operation operation_of(const Combination* combination) {
   using Operation = runtime::MachineCode::Operation;
   static const std::map<Formula::Op, Operation> kOperations = {{Formula::Op::Not, Operation::Not},
                                                                {Formula::Op::And, Operation::And},
                                                                {Formula::Op::Or, Operation::Or},
                                                                {Formula::Op::Iff, Operation::Iff}};
-  const bool combines = unit.combination != nullptr;
-  record.number(static_cast<uint64_t>(combines ? kOperations.at(unit.combination->op) : Operation::None));
-  record.number(unit.first_operand).number(combines ? unit.combination->operands.size() : 0);
-  for (const Frame::Cell cell : {module.frame.hedge(index), module.frame.context(index)}) {
-    record.number(cell.offset).number(cell.width);
-  }
-  record.number(machine.automaton.hedges()).number(machine.automaton.trees).number(machine.automaton.letters.size());
-  for (const NumberTable* table : {&unit.closed, &unit.closed_if_asked, &unit.appended}) {
-    record.pointer(table->global(module.globals)).number(table->width());
-  }
-  for (const std::vector<Outcome>* outcomes : {&machine.automaton.outcomes, &machine.contexts.possible}) {
-    record.pointer(module.globals.bytes({reinterpret_cast<const char*>(outcomes->data()), outcomes->size()}));
-  }
-  return record;
+  return combination == nullptr ? Operation::None : kOperations.at(combination->op);
+}
+
+Record describe_machine(const MachineLayout& unit, size_t index, ModuleParts& module) {
+  using runtime::FrameCell, runtime::Table;
+  using Own = runtime::MachineCode;
+  static const Machine kNoMachine;
+  Globals& globals = module.globals;
+  const Machine& machine = unit.machine != nullptr ? *unit.machine : kNoMachine;
+  const auto cell = [](Frame::Cell one) {
+    return record_of(fill(&FrameCell::offset, one.offset), fill(&FrameCell::width, one.width));
+  };
+  const auto table = [&](const NumberTable& one) {
+    return record_of(fill(&Table::data, one.global(globals)), fill(&Table::width, one.width()));
+  };
+  return record_of(fill(&Own::role, unit.role), fill(&Own::property, unit.property), fill(&Own::number, unit.number),
+                   fill(&Own::lazy, unit.lazy != nullptr ? describe_lazy(*unit.lazy, globals) : "null"),
+                   fill(&Own::value_root, unit.values != nullptr ? unit.values->root + 1 : 0),
+                   fill(&Own::operation, operation_of(unit.combination)), fill(&Own::first_operand, unit.first_operand),
+                   fill(&Own::operands, unit.combination != nullptr ? unit.combination->operands.size() : 0),
+                   fill(&Own::hedge, cell(module.frame.hedge(index))),
+                   fill(&Own::context, cell(module.frame.context(index))),
+                   fill(&Own::hedges, machine.automaton.hedges()), fill(&Own::trees, machine.automaton.trees),
+                   fill(&Own::letters, machine.automaton.letters.size()), fill(&Own::closed, table(unit.closed)),
+                   fill(&Own::closed_if_asked, table(unit.closed_if_asked)), fill(&Own::appended, table(unit.appended)),
+                   fill(&Own::outcomes, bytes_of(machine.automaton.outcomes, globals)),
+                   fill(&Own::possible_by_context, bytes_of(machine.contexts.possible, globals)));
 }
 
 Record describe_part(const PartPlan& part, Globals& globals) {
-  Record record = globals.text(part.text);
-  record.add(globals.text(part.inner_text));
-  record.add(
-      list_of<runtime::Text>(part.comments, globals, [&](const std::string& text) { return globals.text(text); }));
-  record.add(list_of<int64_t>(part.duration_bounds, globals, [](int64_t bound) { return Record().number(bound); }));
-  return record.number(part.reads_children)
-      .number(part.reads_parent)
-      .number(part.reads_ancestors)
-      .number(part.reads_siblings);
+  using Own = runtime::RulePart;
+  const auto text = [&](const std::string& one) { return globals.text(one); };
+  return record_of(fill(&Own::text, text(part.text)), fill(&Own::inner_text, text(part.inner_text)),
+                   fill(&Own::comments, list_of<runtime::Text>(part.comments, globals, text)),
+                   fill(&Own::duration_bounds, plain_array(part.duration_bounds, globals)),
+                   fill(&Own::reads_children, part.reads_children), fill(&Own::reads_parent, part.reads_parent),
+                   fill(&Own::reads_ancestors, part.reads_ancestors), fill(&Own::reads_siblings, part.reads_siblings));
 }
 
 Record describe_property(const PropertyPlan& property, ModuleParts& module) {
+  using Own = runtime::PropertyInfo;
   Globals& globals = module.globals;
-  const auto position = [&](FieldId field) {
-    return Record().number(std::ranges::find(module.fields, field) - module.fields.begin());
-  };
-  Record record = globals.text(property.name);
-  record.add(globals.text(property.description));
-  record.add(globals.text(property.file)).number(property.line);
-  record.add(list_of<runtime::RulePart>(property.parts, globals,
-                                        [&](const PartPlan& part) { return describe_part(part, globals); }));
-  record.add(list_of<uint64_t>(property.fields, globals, position));
-  record.number(property.about_order).number(property.has_offenders).number(!property.offenders.empty());
-  record.number(property.compares_times);
-  return record.add(
-      list_of<runtime::Text>(property.tallies, globals, [&](const auto& tally) { return globals.text(tally.text); }));
+  const auto position = [&](FieldId field) { return Record().number(module.position(field)); };
+  const auto part = [&](const PartPlan& one) { return describe_part(one, globals); };
+  const auto filter = [&](const PropertyPlan::Tally& tally) { return globals.text(tally.text); };
+  return record_of(
+      fill(&Own::name, globals.text(property.name)), fill(&Own::description, globals.text(property.description)),
+      fill(&Own::file, globals.text(property.file)), fill(&Own::line, property.line),
+      fill(&Own::parts, list_of<runtime::RulePart>(property.parts, globals, part)),
+      fill(&Own::fields, list_of<uint64_t>(property.fields, globals, position)),
+      fill(&Own::about_order, property.about_order), fill(&Own::has_offenders, property.has_offenders),
+      fill(&Own::can_list, property.lists_offenders()), fill(&Own::compares_times, property.compares_times),
+      fill(&Own::filters, list_of<runtime::Text>(property.tallies, globals, filter)));
 }
 
 }  // namespace
@@ -136,6 +146,8 @@ std::vector<runtime::EdgeChunk> chunks_of(LazyMachine::Edges edges) {
 }
 
 Operand describe_code(const std::vector<MachineLayout>& units, ModuleParts& module) {
+  using runtime::Code, runtime::KeptField;
+  Globals& globals = module.globals;
   std::vector<Record> machines;
   machines.reserve(units.size());
   for (size_t index = 0; index < units.size(); ++index)
@@ -143,44 +155,45 @@ Operand describe_code(const std::vector<MachineLayout>& units, ModuleParts& modu
   const auto kept = [&](FieldId field) {
     const auto found = module.frame.values.find({field, Source::Own});
     const Frame::KeptSlot place = found == module.frame.values.end() ? Frame::KeptSlot() : found->second;
-    return Record().number(place.value).number(place.buffer);
+    return record_of(fill(&KeptField::value, place.value), fill(&KeptField::buffer, place.buffer));
   };
-  const bool any_lazy = std::ranges::any_of(units, [](const MachineLayout& unit) { return unit.lazy != nullptr; });
-  Record code;
-  code.pointer("@nwp.step_call").pointer("@nwp.step_return").pointer("@nwp.step_event").pointer("@nwp.pending_letters");
-  code.pointer(any_lazy ? "@nwp1_make_lazy_engine" : "null");
-  code.add(module.globals.array<runtime::MachineCode>(machines));
-  code.number(units.size() - std::ranges::count_if(units, &MachineLayout::is_query));
-  code.number(std::ranges::count(units, MachineLayout::Role::Property, &MachineLayout::role));
-  code.number(module.frame.bytes()).number(module.frame.first_buffer());
-  code.add(list_of<runtime::KeptField>(module.fields, module.globals, kept));
-  return module.globals.record(code);
+  return globals.record(record_of(
+      fill(&Code::steps, Record().pointer("@nwp.step_call").pointer("@nwp.step_return").pointer("@nwp.step_event")),
+      fill(&Code::pending_letters, "@nwp.pending_letters"),
+      fill(&Code::make_lazy_engine, has_lazy_machine(module.plan) ? "@nwp_make_lazy_engine_v2" : "null"),
+      fill(&Code::values, describe_values(module.plan, globals)),
+      fill(&Code::machines, globals.array<runtime::MachineCode>(machines)),
+      fill(&Code::judges, units.size() - std::ranges::count_if(units, &MachineLayout::is_query)),
+      fill(&Code::properties, module.plan.properties.size()), fill(&Code::frame_bytes, module.frame.bytes()),
+      fill(&Code::first_buffer, module.frame.first_buffer()),
+      fill(&Code::own, list_of<KeptField>(module.plan.fields, globals, kept))));
 }
 
 Record describe_program(const Plan& plan, const Operand& code, ModuleParts& module) {
+  using runtime::ComparedText, runtime::FieldInfo, runtime::InputOption, runtime::Program;
   Globals& globals = module.globals;
   const auto field = [&](FieldId id) {
     const Field& own = module.guards.fields()[id.index];
-    Record record = globals.text(own.name);
-    return record.add(globals.text(own.key))
-        .number(static_cast<uint64_t>(own.type))
-        .number(id != kNameField || plan.reads_name);
+    return record_of(fill(&FieldInfo::name, globals.text(own.name)), fill(&FieldInfo::key, globals.text(own.key)),
+                     fill(&FieldInfo::type, own.type), fill(&FieldInfo::used, id != kNameField || plan.reads_name));
+  };
+  const auto property = [&](const PropertyPlan& one) { return describe_property(one, module); };
+  const auto compared = [&](const TextPlan& one) {
+    return record_of(fill(&ComparedText::text, globals.text(one.text)),
+                     fill(&ComparedText::field, module.position(one.field)),
+                     fill(&ComparedText::property, one.property), fill(&ComparedText::by_user, one.by_user));
   };
   const auto option = [&](const InputItem::Option& one) {
-    Record record = globals.text(one.name);
-    return record.add(globals.text(one.value));
+    return record_of(fill(&InputOption::name, globals.text(one.name)),
+                     fill(&InputOption::value, globals.text(one.value)));
   };
   const InputItem input = plan.input.value_or(InputItem());
-  Record program = list_of<runtime::FieldInfo>(plan.fields, globals, field);
-  program.add(list_of<runtime::PropertyInfo>(plan.properties, globals,
-                                             [&](const auto& one) { return describe_property(one, module); }));
-  program.add(list_of<runtime::ComparedText>(plan.compared_texts, globals, [&](const TextPlan& one) {
-    const size_t position = std::ranges::find(module.fields, one.field) - module.fields.begin();
-    return globals.text(one.text).number(position).number(one.property).number(one.by_user);
-  }));
-  program.add(globals.text(input.format));
-  program.add(list_of<runtime::InputOption>(input.options, globals, option));
-  return program.add(globals.text(NWP_VERSION)).pointer(code);
+  return record_of(fill(&Program::fields, list_of<FieldInfo>(plan.fields, globals, field)),
+                   fill(&Program::properties, list_of<runtime::PropertyInfo>(plan.properties, globals, property)),
+                   fill(&Program::compared_texts, list_of<ComparedText>(plan.compared_texts, globals, compared)),
+                   fill(&Program::input_format, globals.text(input.format)),
+                   fill(&Program::input_options, list_of<InputOption>(input.options, globals, option)),
+                   fill(&Program::compiler_version, globals.text(NWP_VERSION)), fill(&Program::code, code));
 }
 
 }  // namespace nwp::codegen

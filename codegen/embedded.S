@@ -18,5 +18,7 @@ embed prelude, prelude.ll
 embed monitor_runtime, monitor_runtime.o
 embed library_core, library_core.o
 embed library_lazy_engine, library_lazy_engine.o
+embed library_values, library_values.o
+embed library_expressions, library_expressions.o
 
 .section .note.GNU-stack, "", @progbits

@@ -13,10 +13,12 @@ struct Embedded {
 
 extern "C" {
 Embedded nwp_embedded_prelude();
-// Relocatable objects: a monitor's whole runtime with the C library, and the two parts of an embedded library.
+// Relocatable objects: a monitor's whole runtime with the C library, and the parts of an embedded library.
 Embedded nwp_embedded_monitor_runtime();
 Embedded nwp_embedded_library_core();
 Embedded nwp_embedded_library_lazy_engine();
+Embedded nwp_embedded_library_values();
+Embedded nwp_embedded_library_expressions();
 }
 
 }  // namespace nwp::codegen

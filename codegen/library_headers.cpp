@@ -188,8 +188,7 @@ std::string member_name(std::string name, std::set<std::string>& used) {
 bool is_valid_prefix(const std::string& prefix) {
   const auto is_letter = [](char next) { return (next >= 'a' && next <= 'z') || (next >= 'A' && next <= 'Z'); };
   const auto is_word = [&](char next) { return is_letter(next) || (next >= '0' && next <= '9') || next == '_'; };
-  return !prefix.empty() && is_letter(prefix[0]) && std::ranges::all_of(prefix, is_word) && prefix != "nwp" &&
-         prefix != "nwp1";
+  return !prefix.empty() && is_letter(prefix[0]) && std::ranges::all_of(prefix, is_word) && prefix != "nwp";
 }
 
 std::string c_header(const Plan& plan, const std::vector<Field>& fields, const std::string& prefix) {

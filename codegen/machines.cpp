@@ -72,6 +72,7 @@ MachineLayout unit_of(MachineLayout unit, const Machine& machine, Guards& guards
 
 MachineLayout unit_of(MachineLayout unit, const MachinePlan& judge, Guards& guards) {
   unit.lazy = std::get_if<LazyMachine>(&judge);
+  unit.values = std::get_if<ValueMachine>(&judge);
   unit.combination = std::get_if<Combination>(&judge);
   const auto* machine = std::get_if<Machine>(&judge);
   return machine == nullptr ? unit : unit_of(std::move(unit), *machine, guards);
@@ -93,7 +94,9 @@ const Operand& NumberTable::global(Globals& globals) const {
 
 std::vector<MachineLayout> units_of(const Plan& plan, Guards& guards) {
   std::vector<MachineLayout> units;
-  if (plan.assumptions) units.push_back(unit_of({.role = MachineLayout::Role::Assumptions}, *plan.assumptions, guards));
+  for (const MachinePlan& judge : plan.assumptions) {
+    units.push_back(unit_of({.role = MachineLayout::Role::Assumptions}, judge, guards));
+  }
   for (size_t at = 0; at < plan.properties.size(); ++at) {
     units.push_back(unit_of({.property = at}, plan.properties[at].judge, guards));
   }

@@ -25,7 +25,7 @@ class NumberTable {
   mutable Operand global_;
 };
 
-// A machine of the plan, with the tables that its steps use. Of `machine`, `lazy` and `combination`, one is set.
+// A machine of the plan, with the tables that its steps use. Of the four kinds of machine, one is set.
 struct MachineLayout {
   using Role = runtime::MachineCode::Role;
   Role role = Role::Property;
@@ -33,6 +33,7 @@ struct MachineLayout {
   uint64_t number = 0;
   const ir::Machine* machine = nullptr;
   const ir::LazyMachine* lazy = nullptr;
+  const ir::ValueMachine* values = nullptr;
   const ir::Combination* combination = nullptr;
   uint64_t first_operand = 0;
 

@@ -11,34 +11,34 @@ using namespace ir;
 namespace {
 
 constexpr const char* kLibraryFunctions = R"(
-declare ptr @nwp1_create(ptr, ptr) nounwind
-declare void @nwp1_destroy(ptr) nounwind
-declare i32 @nwp1_start(ptr) nounwind
-declare i32 @nwp1_settle(ptr, i8 zeroext, i64) nounwind
-declare i32 @nwp1_finish(ptr) nounwind
-declare i32 @nwp1_verdict(ptr, i32) nounwind
-declare i64 @nwp1_verdict_event(ptr, i32) nounwind
+declare ptr @nwp_create_v2(ptr, ptr, ptr) nounwind
+declare void @nwp_destroy_v2(ptr) nounwind
+declare i32 @nwp_start_v2(ptr) nounwind
+declare i32 @nwp_settle_v2(ptr, i8 zeroext, i64) nounwind
+declare i32 @nwp_finish_v2(ptr) nounwind
+declare i32 @nwp_verdict_v2(ptr, i32) nounwind
+declare i64 @nwp_verdict_event_v2(ptr, i32) nounwind
 
 define ptr @{prefix}_create() nounwind {{
-  %core = call ptr @nwp1_create(ptr {code}, ptr null)
+  %core = call ptr @nwp_create_v2(ptr {code}, ptr null, ptr null)
   %failed = icmp eq ptr %core, null
   br i1 %failed, label %done, label %start
 start:
-  call i32 @nwp1_start(ptr %core)
+  call i32 @nwp_start_v2(ptr %core)
   br label %done
 done:
   ret ptr %core
 }}
 define void @{prefix}_destroy(ptr %core) nounwind {{
-  tail call void @nwp1_destroy(ptr %core)
+  tail call void @nwp_destroy_v2(ptr %core)
   ret void
 }}
 define i32 @{prefix}_reset(ptr %core) nounwind {{
-  %status = tail call i32 @nwp1_start(ptr %core)
+  %status = tail call i32 @nwp_start_v2(ptr %core)
   ret i32 %status
 }}
 define i32 @{prefix}_finish(ptr %core) nounwind {{
-  %status = tail call i32 @nwp1_finish(ptr %core)
+  %status = tail call i32 @nwp_finish_v2(ptr %core)
   ret i32 %status
 }}
 define i32 @{prefix}_status(ptr %core) alwaysinline nounwind {{
@@ -47,11 +47,11 @@ define i32 @{prefix}_status(ptr %core) alwaysinline nounwind {{
   ret i32 %status
 }}
 define i32 @{prefix}_verdict(ptr %core, i32 %property) nounwind {{
-  %verdict = tail call i32 @nwp1_verdict(ptr %core, i32 %property)
+  %verdict = tail call i32 @nwp_verdict_v2(ptr %core, i32 %property)
   ret i32 %verdict
 }}
 define i64 @{prefix}_verdict_event(ptr %core, i32 %property) nounwind {{
-  %event = tail call i64 @nwp1_verdict_event(ptr %core, i32 %property)
+  %event = tail call i64 @nwp_verdict_event_v2(ptr %core, i32 %property)
   ret i64 %event
 }}
 )";
@@ -62,7 +62,7 @@ define i32 @{prefix}_{name}(ptr %core, ptr %fields) nounwind {{
   %quiet = icmp eq i64 %alert, 0
   br i1 %quiet, label %done, label %settle, !prof !{{!"branch_weights", i32 2000, i32 1}}
 settle:
-  %settled = tail call i32 @nwp1_settle(ptr %core, i8 zeroext {kind}, i64 %alert)
+  %settled = tail call i32 @nwp_settle_v2(ptr %core, i8 zeroext {kind}, i64 %alert)
   ret i32 %settled
 done:
   %status = call i32 @{prefix}_status(ptr %core)
@@ -78,7 +78,7 @@ std::string module_with(const Plan& plan, Guards& guards, bool standalone, const
   const std::vector<MachineLayout> units = units_of(plan, guards);
   Globals globals;
   Frame frame(units, guards, standalone);
-  ModuleParts module{guards, plan.fields, globals, frame, standalone};
+  ModuleParts module{guards, plan, globals, frame, standalone};
   if (standalone) frame.need_value({kNameField}, false, false);
   for (const PropertyPlan& property : plan.properties) {
     if (property.offenders.empty()) continue;

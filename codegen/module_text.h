@@ -28,6 +28,37 @@ class Record {
   std::vector<std::string> members_;
 };
 
+// The words of one member of a struct of the runtime.
+template <class Struct, class Member>
+struct Filled {
+  Member Struct::* member;
+  Record words;
+};
+
+template <class Struct, class Member, class Content>
+Filled<Struct, Member> fill(Member Struct::* member, const Content& content) {
+  if constexpr (std::is_pointer_v<Member>) {
+    return {member, Record().pointer(content)};
+  } else if constexpr (std::is_scalar_v<Member>) {
+    return {member, Record().number(static_cast<uint64_t>(content))};
+  } else {
+    return {member, content};
+  }
+}
+
+// A struct from its members, in any order. It does not compile if one is left out.
+template <class Struct, class... Members>
+Record record_of(const Filled<Struct, Members>&... members) {
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): a member may well be a pointer
+  static_assert((sizeof(Members) + ...) == sizeof(Struct), "each member needs a value");
+  static const Struct kSample{};
+  std::map<const void*, const Record*, std::less<>> in_order{{&(kSample.*members.member), &members.words}...};
+  Record whole;
+  for (const auto& [address, words] : in_order) whole.add(*words);
+  if (8 * whole.members().size() != sizeof(Struct)) throw std::logic_error("a record has the wrong size");
+  return whole;
+}
+
 // Constant data. Equal data is written once.
 class Globals {
  public:

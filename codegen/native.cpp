@@ -122,14 +122,18 @@ std::string executable(const std::string& module) {
   return bytes.str();
 }
 
-std::string static_library(const std::string& module, const std::string& name, bool with_lazy_engine) {
+std::string static_library(const std::string& module, const std::string& name, const ir::Plan& plan) {
   const std::string object = OptimizedModule(module, LLVMRelocPIC).object();
   const std::string object_name = name + ".o";
   std::vector<llvm::NewArchiveMember> members;
   members.emplace_back(llvm::MemoryBufferRef(object, object_name));
-  members.emplace_back(llvm::MemoryBufferRef(nwp_embedded_library_core().view(), "nwp1-core.o"));
-  if (with_lazy_engine)
-    members.emplace_back(llvm::MemoryBufferRef(nwp_embedded_library_lazy_engine().view(), "nwp1-lazy.o"));
+  const auto add_if = [&](bool is_needed, Embedded part, const char* member) {
+    if (is_needed) members.emplace_back(llvm::MemoryBufferRef(part.view(), member));
+  };
+  add_if(true, nwp_embedded_library_core(), "nwp2-core.o");
+  add_if(ir::has_lazy_machine(plan), nwp_embedded_library_lazy_engine(), "nwp2-lazy.o");
+  add_if(!plan.value_rules.empty(), nwp_embedded_library_values(), "nwp2-values.o");
+  add_if(plan.uses_expressions, nwp_embedded_library_expressions(), "nwp2-re2.o");
   auto archive =
       llvm::writeArchiveToBuffer(members, llvm::SymtabWritingMode::NormalSymtab, llvm::object::Archive::K_GNU, true,
                                  false, [](llvm::Error warning) { llvm::consumeError(std::move(warning)); });

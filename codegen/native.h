@@ -2,6 +2,8 @@
 
 #include <string>
 
+#include "ir/plan.h"
+
 // From LLVM IR to the bytes of a file, in this process. Each function throws std::runtime_error.
 namespace nwp::codegen {
 
@@ -11,7 +13,7 @@ std::string optimized_ir(const std::string& module);
 std::string executable(const std::string& module);
 
 // A static library of position-independent code.
-std::string static_library(const std::string& module, const std::string& name, bool with_lazy_engine);
+std::string static_library(const std::string& module, const std::string& name, const ir::Plan& plan);
 
 // SHA-256, in hex.
 std::string digest(const std::string& bytes);

@@ -31,11 +31,11 @@ Operand NodeTests::constant_number(Slot slot) {
   }
   const ConstantSets::Table& table = sets_.table(slot);
   const FieldOperands& field = values[slot];
-  const Operand number =
-      module_.guards.type(slot) == Type::String
-          ? function_.value("call i32 @nwp1_find_text(ptr {}, i64 {}, ptr {}, i64 {})", table.entries, table.mask,
-                            field.text, field.size)
-          : function_.value("call i32 @nwp1_find_word(ptr {}, i64 {}, i64 {})", table.entries, table.mask, field.word);
+  const Operand number = module_.guards.type(slot) == Type::String
+                             ? function_.value("call i32 @nwp_find_text_v2(ptr {}, i64 {}, ptr {}, i64 {})",
+                                               table.entries, table.mask, field.text, field.size)
+                             : function_.value("call i32 @nwp_find_word_v2(ptr {}, i64 {}, i64 {})", table.entries,
+                                               table.mask, field.word);
   return constant_numbers_[slot] = function_.value("zext i32 {} to i64", number);
 }
 

@@ -26,7 +26,7 @@ FieldOperands NodeValues::load(Slot slot) {
 
 FieldOperands NodeValues::from_event(FieldId field) {
   FunctionText& f = function_;
-  const int64_t at = sizeof(runtime::Value) * (std::ranges::find(module_.fields, field) - module_.fields.begin());
+  const int64_t at = sizeof(runtime::Value) * module_.position(field);
   const Type type = module_.guards.type({field});
   FieldOperands result;
   result.present = f.value("icmp ne i32 {}, 0", f.load("i32", sources_.values, at + offsetof(runtime::Value, present)));
@@ -81,7 +81,7 @@ void NodeValues::keep(Slot from, const Frame::KeptSlot& place, const Operand& fr
     const Operand size =
         place.whole ? field.size : f.value("call i64 @llvm.umin.i64(i64 {}, i64 {})", field.size, Kept::kReportedBytes);
     const Operand buffer = f.address(frame, place.buffer);
-    const Operand failed = f.value("call i64 @nwp1_keep(ptr {}, ptr {}, i64 {})", buffer, field.text, size);
+    const Operand failed = f.value("call i64 @nwp_keep_v2(ptr {}, ptr {}, i64 {})", buffer, field.text, size);
     f.when(f.value("icmp ne i64 {}, 0", failed), true, [&] {
       f.store("i32", "0", frame, place.value + offsetof(Kept, size));
       f.store("i64", f.value("or i64 {}, {}", f.load("i64", alert, 0), failed), alert, 0);

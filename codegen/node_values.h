@@ -7,10 +7,12 @@ namespace nwp::codegen {
 // What the functions of one module share.
 struct ModuleParts {
   ir::Guards& guards;
-  const std::vector<ir::FieldId>& fields;  // in the order of a step's values
+  const ir::Plan& plan;  // its fields are in the order of a step's values
   Globals& globals;
   Frame& frame;
   bool standalone;  // an executable, and not a library
+
+  size_t position(ir::FieldId field) const { return std::ranges::find(plan.fields, field) - plan.fields.begin(); }
 };
 
 // A field in registers. An absent one is zero or empty, so that all tests of it see one real value.

@@ -10,11 +10,14 @@ target triple = "x86_64-unknown-linux-gnu"
 
 declare i32 @memcmp(ptr, ptr, i64) nounwind
 declare ptr @memmem(ptr, i64, ptr, i64) nounwind willreturn memory(argmem: read)
-declare i64 @nwp1_grow(ptr) nounwind
-declare i64 @nwp1_keep(ptr, ptr, i64) nounwind
-declare i32 @nwp1_find_word(ptr, i64, i64) nounwind willreturn memory(read)
-declare i32 @nwp1_find_text(ptr, i64, ptr, i64) nounwind willreturn memory(read)
-declare ptr @nwp1_make_lazy_engine(ptr, i64) nounwind
+declare i64 @nwp_grow_v2(ptr) nounwind
+declare i64 @nwp_keep_v2(ptr, ptr, i64) nounwind
+declare i32 @nwp_find_word_v2(ptr, i64, i64) nounwind willreturn memory(read)
+declare i32 @nwp_find_text_v2(ptr, i64, ptr, i64) nounwind willreturn memory(read)
+declare ptr @nwp_make_lazy_engine_v2(ptr, i64) nounwind
+declare ptr @nwp_make_value_engine_v2(ptr, i64) nounwind
+declare ptr @nwp_make_expression_v2(ptr, i64)
+declare i64 @nwp_remember_v2(ptr, i8 zeroext, ptr, i64, i64) nounwind
 
 ; No branch depends on the size, and every load is an aligned word that holds a byte of the string. Memory checkers
 ; accept that, so it is what a library uses.

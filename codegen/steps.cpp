@@ -24,7 +24,7 @@ class StepWriter {
     begin_step();
     const Operand is_full = f_.value("icmp eq ptr {}, {}", top(), f_.load("ptr", "%core", offsetof(Core, last)));
     f_.when(is_full, true, [&] {
-      Operand failed = f_.value("call i64 @nwp1_grow(ptr %core)");
+      Operand failed = f_.value("call i64 @nwp_grow_v2(ptr %core)");
       return_if(f_.value("icmp ne i64 {}, 0", failed), [&] { return failed; });
     });
     const Operand level = top();
@@ -39,6 +39,7 @@ class StepWriter {
       f_.store("i64", event, inner, offsetof(runtime::FrameHeader, event));
       f_.store("i64", "%place", inner, offsetof(runtime::FrameHeader, place));
     });
+    remember(outer);
     return end_step("step_call", "");
   }
 
@@ -108,7 +109,7 @@ class StepWriter {
   void in_both_modes(NodeTests& tests, const Work& work) {
     work(tests);
     if (!module_.standalone) return;
-    f_.when(f_.value("icmp ne i8 {}, 0", f_.load("i8", "%core", offsetof(Core, explains))), false, [&] {
+    f_.when(f_.value("icmp ne i8 {}, 0", f_.load("i8", "%core", offsetof(Core, detail))), false, [&] {
       NodeTests inside = tests;
       inside.values.always = false;
       work(inside);
@@ -118,7 +119,7 @@ class StepWriter {
   template <class Visit>
   void for_each_unit(const NodeTests& tests, const Visit& visit) {
     for (size_t unit = 0; unit < units_.size(); ++unit) {
-      if (units_[unit].combination != nullptr) continue;
+      if (units_[unit].machine == nullptr && units_[unit].lazy == nullptr) continue;
       if ((units_[unit].role != MachineLayout::Role::Offenders) == tests.values.always) visit(unit);
     }
   }
@@ -202,6 +203,7 @@ class StepWriter {
     in_both_modes(outer,
                   [&](NodeTests& tests) { for_each_unit(tests, [&](size_t unit) { append_node(unit, tests); }); });
     if (module_.standalone) f_.store("i8", sources.call.empty() ? "0" : "1", "%core", offsetof(Core, matched));
+    remember(outer);
     // Only now has every guard read the node before this one.
     in_both_modes(outer, [&](NodeTests& tests) {
       for (const auto& [slot, kept] : frame_.values) {
@@ -210,6 +212,25 @@ class StepWriter {
         tests.values.keep({slot.field, from}, kept, sources.level, "%alert");
       }
     });
+  }
+
+  // Hands the event to the engine for values, with a bit for each test that it passes if it starts a node.
+  void remember(NodeTests& tests) {
+    if (module_.plan.value_rules.empty()) return;
+    const NodeKind kind = tests.values.sources().kind;
+    Operand passed = "0";
+    for (size_t bit = 0; kind != NodeKind::MatchedCall && bit < module_.plan.value_tests.size(); ++bit) {
+      const Guard test = module_.plan.value_tests[bit];
+      const Operand passes = tests.choose({module_.guards.complement(test), test}, {0, 1});
+      passed = f_.value("or i64 {}, {}", passed, f_.value("shl i64 {}, {}", passes, bit));
+    }
+    const runtime::EventKind event = kind == NodeKind::Event         ? runtime::EventKind::Event
+                                     : kind == NodeKind::PendingCall ? runtime::EventKind::Call
+                                                                     : runtime::EventKind::Return;
+    const Operand run = f_.load("ptr", "%core", offsetof(Core, values));
+    add_to("%alert", 0, "or",
+           f_.value("call i64 @nwp_remember_v2(ptr {}, i8 zeroext {}, ptr %values, i64 {}, i64 %place)", run,
+                    static_cast<int>(event), passed));
   }
 
   void append_node(size_t unit, NodeTests& tests) {
@@ -269,7 +290,7 @@ class StepWriter {
 }  // namespace
 
 std::string step_functions(const std::vector<MachineLayout>& units, ModuleParts& module) {
-  const ConstantSets sets(units, module.guards, module.globals);
+  const ConstantSets sets(units, module.plan.value_tests, module.guards, module.globals);
   const auto writer = [&] { return StepWriter(units, module, sets); };
   const auto write_all = [&] {
     std::string text = writer().matched_return();

@@ -38,6 +38,7 @@ nwp_library(nwp_frontend
   lower/automata.cpp
   lower/builder.cpp
   lower/formulas.cpp
+  lower/functions.cpp
   lower/items.cpp
   lower/recursion.cpp
   lower/references.cpp
@@ -55,7 +56,8 @@ nwp_library(nwp_frontend
   suggest.cpp
   ${generated}/standard_modules.inc
   USES nwp_ir)
-target_link_libraries(nwp_frontend PRIVATE nwp_grammar)
+find_library(NWP_ARCHIVE_re2 libre2.a REQUIRED)
+target_link_libraries(nwp_frontend PRIVATE nwp_grammar ${NWP_ARCHIVE_re2})
 
 # Apart from the rest, which needs no passes.
 nwp_library(nwp_rule_tests rule_tests.cpp USES nwp_frontend nwp_passes)

@@ -31,8 +31,8 @@ void tidy(Diagnostics& diagnostics) {
 }  // namespace
 
 std::string_view name_of(Sort sort) {
-  constexpr std::array<std::string_view, 8> kNames{"bool",   "int", "bits",    "float",
-                                                   "string", "int", "formula", "unknown"};
+  constexpr std::array<std::string_view, 10> kNames{"bool", "int",     "bits",  "float", "string",
+                                                    "int",  "formula", "field", "node",  "unknown"};
   return kNames[static_cast<size_t>(sort)];
 }
 

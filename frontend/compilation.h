@@ -23,19 +23,32 @@ enum class Sort : uint8_t {
   String,
   Integer,  // a constant made of integer literals, which serves as an int, bits or a float
   Formula,
+  Field,    // the argument of a `field` parameter
+  Node,     // what `as` binds
   Unknown,  // because of an error that has been reported
 };
 
 std::string_view name_of(Sort sort);
 
 struct Symbol {
-  enum class Kind : uint8_t { Field, Let, Property, Automaton, Duration, Parameter, State, StackSymbol };
+  enum class Kind : uint8_t {
+    Field,
+    Let,
+    Property,
+    Automaton,
+    Duration,
+    Function,
+    Parameter,
+    Bound,
+    State,
+    StackSymbol
+  };
   Kind kind = Kind::Field;
   std::string name;
   Span span;                   // of the name, where it is declared
   const Item* item = nullptr;  // that declares it; none if it is built in
   Sort sort = Sort::Unknown;
-  uint32_t index = 0;       // among the parameters, states or stack symbols of its item
+  uint32_t index = 0;       // among the built-in functions, or the parameters, states or stack symbols of its item
   std::string key;          // of a field
   bool needs_node = false;  // a `let` that means something only at a node
   ir::FormulaId formula;    // of a property

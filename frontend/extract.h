@@ -1,29 +1,11 @@
 #pragma once
 
 #include <map>
-#include <set>
 #include <vector>
 
 #include "frontend/compilation.h"
 
 namespace nwp::frontend {
-
-// All that some formulas depend on, through automata and recursive definitions too.
-struct Reach {
-  std::set<ir::FormulaId> formulas;
-  std::set<ir::TermId> terms;
-  std::set<ir::Slot> slots;
-  std::set<uint32_t> automata;
-  std::set<uint32_t> recursive;
-};
-
-Reach reach(const ir::Specification& specification, std::vector<ir::FormulaId> roots);
-
-// The operands of a formula and the formulas in its pattern.
-std::vector<ir::FormulaId> parts_of(const ir::Formulas& formulas, ir::FormulaId formula);
-
-// The formulas of the properties, assumptions and claims.
-std::vector<ir::FormulaId> roots_of(const ir::Specification& specification);
 
 struct Extract {
   ir::Specification specification;

@@ -13,6 +13,7 @@ inline constexpr uint32_t kExpandedDepth = 900;
 inline constexpr uint32_t kExpandedSize = 1'000'000;
 inline constexpr uint32_t kExpansionSteps = 1'000'000;
 inline constexpr uint32_t kCount = 1'000'000;
+inline constexpr uint32_t kIntBits = 4096;
 inline constexpr size_t kDiagnostics = 100;
 
 }  // namespace nwp::frontend::limits

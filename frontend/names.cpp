@@ -5,6 +5,7 @@
 #include <set>
 #include <unordered_map>
 
+#include "frontend/functions.h"
 #include "frontend/limits.h"
 #include "frontend/render.h"
 #include "frontend/standard_library.h"
@@ -39,6 +40,13 @@ class Resolver {
     symbols_ = {{.name = "name", .sort = Sort::String, .key = "name"},
                 {.name = "time", .sort = Sort::Int, .key = "time"},
                 {.kind = Symbol::Kind::Duration, .name = "duration", .sort = Sort::Int}};
+    for (uint32_t index = 0; index < kFunctions.size(); ++index) {
+      symbols_.push_back({.kind = Symbol::Kind::Function,
+                          .name = std::string(kFunctions[index].name),
+                          .sort = kFunctions[index].arity == 0 ? Sort::Formula : Sort::Unknown,
+                          .index = index});
+    }
+    built_ins_ = symbols_.size();
     for (uint32_t file = 0; file < own_.size(); ++file) {
       for (Item& item : program_.modules[file].tree.items) declare_item(item, own_[file]);
     }
@@ -97,8 +105,8 @@ class Resolver {
 
   Sort sort_named(const Name& type, bool of_parameter) {
     std::vector<std::string_view> names;
-    for (const Sort sort : {Sort::Int, Sort::Bits, Sort::Float, Sort::String, Sort::Bool, Sort::Formula}) {
-      if (sort == Sort::Formula && !of_parameter) continue;
+    for (const Sort sort : {Sort::Int, Sort::Bits, Sort::Float, Sort::String, Sort::Bool, Sort::Formula, Sort::Field}) {
+      if (sort >= Sort::Formula && !of_parameter) continue;
       if (name_of(sort) == type.text) return sort;
       names.push_back(name_of(sort));
     }
@@ -110,22 +118,31 @@ class Resolver {
   }
 
   // Own names hide imported ones, which hide those that the imports import, and so on down to the built-in ones.
+  // What the standard library has gained since its first release comes after all imports, so that it clashes with none.
   void build_scope(uint32_t file) {
     Module& module = program_.modules[file];
     std::set<uint32_t> seen{file};
+    decltype(module.scope) newcomers;
     for (std::vector<uint32_t> level{file}; !level.empty();) {
       decltype(module.scope) names;
+      decltype(module.scope) new_names;
       std::vector<uint32_t> next;
       for (const uint32_t each : level) {
-        for (const auto& [name, symbol] : own_[each]) add_meaning(names[name], symbol);
+        for (const auto& [name, symbol] : own_[each]) {
+          const bool is_new =
+              each != file && program_.modules[each].standard && !was_first_released(program_.files[each].path, name);
+          add_meaning((is_new ? new_names : names)[name], symbol);
+        }
         for (const Import& imported : program_.modules[each].imports) {
           if (seen.insert(imported.file).second) next.push_back(imported.file);
         }
       }
       module.scope.merge(names);
+      newcomers.merge(new_names);
       level = std::move(next);
     }
-    for (const SymbolId built_in : {kNameSymbol, kTimeSymbol, kDurationSymbol}) {
+    module.scope.merge(newcomers);
+    for (SymbolId built_in = 0; built_in < built_ins_; ++built_in) {
       module.scope.try_emplace(symbols_[built_in].name, std::vector{built_in});
     }
     module.name_field = built_in_field(module, kNameSymbol);
@@ -158,11 +175,25 @@ class Resolver {
       if (!item.broken) symbol.sort = sort_named(parameter.type, true);
     }
     if (item.kind == Item::Kind::Automaton) resolve_automaton(item);
-    for_each_expression(item, [&](Expression& outermost) {
-      walk(outermost, [&](Expression& each) {
-        if (each.kind == Expression::Kind::Reference) resolve_reference(each, parameters, module);
-      });
-    });
+    for_each_expression(item, [&](Expression& each) { resolve_expression(each, item, parameters, module); });
+  }
+
+  // `locals` has the parameters, and the names that the quantifiers around the expression bind.
+  void resolve_expression(Expression& expression, const Item& item, Table& locals, const Module& module) {
+    if (expression.kind == Expression::Kind::Reference) resolve_reference(expression, locals, module);
+    const bool binds = expression.has_body() && !expression.operands[0].name.text.empty();
+    for (size_t at = 0; at + (binds ? 1 : 0) < expression.operands.size(); ++at) {
+      resolve_expression(expression.operands[at], item, locals, module);
+    }
+    if (!binds) return;
+    Expression& range = expression.operands[0];
+    const bool hides = locals.contains(range.name.text);
+    Symbol& symbol = declare(range.name, Symbol::Kind::Bound, item, locals);
+    const SymbolId field = range.kind == Expression::Kind::ValueRange ? range.operands[0].name.symbol : kNoSymbol;
+    if (range.kind == Expression::Kind::Selection) symbol.sort = Sort::Node;
+    if (field != kNoSymbol && symbols_[field].kind == Symbol::Kind::Field) symbol.sort = symbols_[field].sort;
+    resolve_expression(expression.operands.back(), item, locals, module);
+    if (!hides) locals.erase(range.name.text);
   }
 
   // States and stack symbols are declared by their first use.
@@ -188,12 +219,28 @@ class Resolver {
     }
   }
 
+  bool resolve_owner(Expression& reference, const Table& locals) {
+    const auto owner = locals.find(reference.owner.text);
+    if (owner != locals.end() && symbols_[owner->second].sort == Sort::Node) {
+      bind(reference.owner, owner->second);
+      return true;
+    }
+    report(
+        error_at(reference.owner.span, fmt::format("`{}` names no node here", reference.owner.text),
+                 fmt::format("Name one with `as`, as in: every node as {0} {{ ... }}\n"
+                             "Or give a key with dots a name of its own, as in: field {0}_{1}: string from \"{0}.{1}\"",
+                             reference.owner.text, reference.name.text)));
+    return false;
+  }
+
   void resolve_reference(Expression& reference, const Table& parameters, const Module& module) {
+    if (!reference.owner.text.empty() && !resolve_owner(reference, parameters)) return;
     Name& name = reference.name;
-    const bool dotted = reference.source != ir::Source::Own;
+    const bool dotted = reference.is_dotted();
     const auto parameter = parameters.find(name.text);
     const auto global = module.scope.find(name.text);
-    if (parameter != parameters.end() && (!dotted || global == module.scope.end())) {
+    if (parameter != parameters.end() &&
+        (!dotted || global == module.scope.end() || symbols_[parameter->second].sort == Sort::Field)) {
       bind(name, parameter->second);
     } else if (global == module.scope.end()) {
       if (!module.import_failed && !flooded()) report(unknown(name, dotted, parameters, module));
@@ -229,6 +276,7 @@ class Resolver {
 
   Compilation& program_;
   std::vector<Symbol>& symbols_;
+  SymbolId built_ins_ = 0;
   std::vector<Table> own_;  // what each file declares itself
 };
 

@@ -45,14 +45,7 @@ TestResult run_test(const Compilation& program, const RuleTest& test, ir::Budget
         error_at(span, fmt::format("test {}: {}", quote(test.title), message), std::move(detail)));
   };
   for (const RuleTest::Expected& expected : test.expectations) {
-    passes::Judgement found;
-    try {
-      found = judge_alone(program, expected, test.trace, budget);
-    } catch (const ir::TooLarge&) {
-      fail(expected.span, "this formula is too large to be tested");
-      result.decided = false;
-      continue;
-    }
+    const passes::Judgement found = judge_alone(program, expected, test.trace, budget);
     if (found.verdict == Verdict::BreaksAssumptions) {
       const std::optional<uint64_t> event = event_of(found);
       fail(test.span, "the trace breaks an `assume`" + (event ? fmt::format(" at event {}", *event) : ""));

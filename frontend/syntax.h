@@ -36,8 +36,8 @@ struct Expression {
     True,
     False,
     Group,      // (operands[0])
-    Reference,  // `name` read from `source`, with the operands as arguments
-    Has,        // operands[0], a Reference
+    Reference,  // `name` read from `source` of `owner`, with the operands as arguments
+    Has,        // operands[0], a Reference or a Group
     HasReturn,
     IsCall,
     IsEvent,
@@ -72,14 +72,15 @@ struct Expression {
     Implies,
     Iff,
 
-    Selection,  // `axis`, and the filter as an operand if there is one
-    Some,       // operands[0] is a Selection, here and in the next six
+    Selection,   // `axis`, and the filter as an operand if there is one; `name` is what follows `as`
+    ValueRange,  // `value name of operands[0]`
+    Some,        // operands[0] is one of these two, here and in the next five; a body is the last operand
     No,
     AtLeast,  // operands[1] is the number, here and in the next two
     AtMost,
     Exactly,
-    Every,  // operands[1] is the body
-    Match,  // operands[1] is the pattern
+    Every,
+    Match,  // operands[0] is a Selection, and operands[1] the pattern
 
     // Patterns. A String or a Reference is one too.
     AnyNode,
@@ -98,9 +99,14 @@ struct Expression {
   ir::Source source = ir::Source::Own;
   Span span;
   Name name;
+  Name owner;  // the `x` of `x.f`
   std::string text;
   std::vector<Expression> operands;
 
+  bool is_dotted() const { return source != ir::Source::Own || !owner.text.empty(); }
+  bool is_quantifier() const { return kind >= Kind::Some && kind <= Kind::Every; }
+  bool has_number() const { return kind >= Kind::AtLeast && kind <= Kind::Exactly; }
+  bool has_body() const { return is_quantifier() && operands.size() == (has_number() ? 3 : 2); }
   bool is_comparison() const { return kind >= Kind::Equal && kind <= Kind::In; }
 };
 

@@ -16,7 +16,7 @@ item
   | 'test' title=STRING '{' steps+=step* expectations+=expectation+ '}'              # testItem
   ;
 
-parameter: id=name ':' type=name;
+parameter: id=name ':' (type=name | 'field');
 
 inputOption: (name | 'return') ('=' value=STRING)?;
 
@@ -65,19 +65,23 @@ primary
   | '(' inner=expression ')'                                                         # group
   | target=use                                                                       # named
   | target=otherField                                                                # dotted
-  | 'has' ('return' | target=fieldPath)                                              # presence
+  | 'has' ('return' | target=use | other=otherField | '(' inner=expression ')')      # presence
   | 'is' what=('call' | 'event')                                                     # nodeKind
-  | how=('some' | 'no') selected=selection                                           # counting
-  | ('at' how=('least' | 'most') | how='exactly') bound=amount selected=selection    # counting
-  | 'every' selected=selection '{' body=expression '}'                               # universal
-  | selected=selection 'match' shape=patternGroup                                    # matching
+  | (how=('some' | 'no') | ('at' how=('least' | 'most') | how='exactly') bound=amount)
+      (selected=selection (('as' id=name)? '{' body=expression '}')?
+      | ranged=valueRange '{' body=expression '}')                                   # counting
+  | 'every' (selected=selection ('as' id=name)? | ranged=valueRange) '{' body=expression '}'  # universal
+  // The tree builder refuses a selection alone, except as an argument.
+  | selected=selection ('match' shape=patternGroup)?                                 # matching
   ;
 
 use: id=name ('(' arguments+=expression (',' arguments+=expression)* ')')?;
 
 fieldPath: id=name | other=otherField;
 
-otherField: (owner=('return' | 'parent') | owner='previous' ('.' ofReturn='return')?) '.' id=name;
+otherField: (owner=('return' | 'parent') | (owner='previous' | named=name) ('.' ofReturn='return')?) '.' id=name;
+
+valueRange: ('value' | 'values') id=name 'of' target=name;
 
 amount: value=NUMBER | id=name | '(' inner=expression ')';
 
@@ -101,8 +105,8 @@ repeat: op=('*' | '+' | '?') | op='{' least=amount (comma=',' most=amount?)? '}'
 
 // A word that the grammar gains goes into this list, so that files which use it as a name keep working.
 name
-  : NAME | 'call' | 'end' | 'event' | 'expect' | 'final' | 'from' | 'holds' | 'initial' | 'least' | 'most' | 'on'
-  | 'pop' | 'push' | 'sibling' | 'siblings' | 'test' | 'violated' | 'with'
+  : NAME | 'as' | 'call' | 'end' | 'event' | 'expect' | 'final' | 'from' | 'holds' | 'initial' | 'least' | 'most' | 'of'
+  | 'on' | 'pop' | 'push' | 'sibling' | 'siblings' | 'test' | 'value' | 'values' | 'violated' | 'with'
   ;
 
 // NUMBER and STRING take in more than is valid, so that a bad literal is one token with one clear error.

@@ -22,11 +22,13 @@ nwp_library(nwp_ir
   labels.cpp
   merge.cpp
   nested_automaton.cpp
+  reach.cpp
   regex.cpp
   term.cpp
   text/char_set.cpp
   text/text_automaton.cpp
   trace_text.cpp
+  traits.cpp
   word_automaton.cpp
   USES fmt::fmt)
 target_link_libraries(nwp_ir PRIVATE ICU::uc ${Z3_LIBRARY} ${GMP_LIBRARY})

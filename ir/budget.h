@@ -42,6 +42,7 @@ class Budget {
    private:
     Budget& budget_;
     uint64_t outer_steps_;
+    uint64_t outer_growth_;
   };
 
   void spend(uint64_t steps) {
@@ -52,6 +53,10 @@ class Budget {
   void hold(uint64_t bytes) const {
     if (bytes > byte_limit_) throw TooLarge("memory");
   }
+
+  // Says that a table which outlasts the analysis has grown by this much. Each analysis pays for its own growth, so one
+  // that fails leaves the next its allowance.
+  void grow(uint64_t bytes);
 
   void begin(std::string activity) { activity_ = std::move(activity); }
 
@@ -66,6 +71,8 @@ class Budget {
   uint64_t next_look_ = 0;
   uint64_t step_limit_;
   uint64_t byte_limit_;
+  uint64_t growth_ = 0;
+  uint64_t all_growth_ = 0;
   std::string activity_;
 };
 

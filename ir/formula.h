@@ -35,7 +35,6 @@ enum class TextTest : uint8_t { Matches, Contains, StartsWith, EndsWith };
 
 inline constexpr uint32_t kUnbounded = std::numeric_limits<uint32_t>::max();
 
-struct Formula;
 struct Pattern;
 using FormulaId = Id<Formula>;
 using PatternId = Id<Pattern>;
@@ -60,6 +59,14 @@ struct Formula {
     Match,      // the nodes of `axis` that satisfy operands[0] spell `pattern`
     Automaton,  // Specification::automata[index] accepts the whole trace
     Recursive,  // Specification::recursive[index] holds at the current node
+
+    // No automaton reads a formula that holds one of the rest. Each binder of a file has an `index` of its own.
+    HasValue,     // the term `left` is present
+    TestTexts,    // `left` passes `test` with the term `right`
+    Bind,         // operands[0], in which the variable `index` names the current node
+    At,           // operands[0] holds at the node that the variable `index` names
+    Values,       // between `least` and `most` values of `slot`, as the variable `index`, satisfy operands[0]
+    TimeOrdered,  // `slot` never falls from one event to a later one
   };
   Op op = Op::True;
   std::vector<FormulaId> operands;

@@ -40,7 +40,8 @@ uint32_t Interner::intern(WordSpan key) {
   if (buckets_[place] != kNone) return buckets_[place];
 
   budget_->spend(30);
-  budget_->hold(4 * (words_.size() + key.size()) + 24 * starts_.size());
+  if (!lasts_) budget_->hold(4 * (words_.size() + key.size()) + 24 * starts_.size());
+  if (lasts_) budget_->grow(4 * key.size() + 24);
   const uint32_t id = size();
   words_.insert(words_.end(), key.begin(), key.end());
   starts_.push_back(words_.size());

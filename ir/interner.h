@@ -24,7 +24,8 @@ void sort_unique(std::vector<T>& items) {
 // Numbers sequences of words from 0, in the order in which they are first seen: the states of every construction.
 class Interner {
  public:
-  explicit Interner(Budget& budget) : budget_(&budget), buckets_(16, kNone) {}
+  // One that `lasts` serves many analyses, and each pays only for its growth.
+  explicit Interner(Budget& budget, bool lasts = false) : budget_(&budget), lasts_(lasts), buckets_(16, kNone) {}
 
   uint32_t intern(WordSpan key);
   uint32_t intern(std::initializer_list<uint32_t> key) { return intern(WordSpan(key.begin(), key.size())); }
@@ -41,6 +42,7 @@ class Interner {
   size_t bucket(WordSpan key) const;
 
   Budget* budget_;
+  bool lasts_;
   Words words_;
   std::vector<size_t> starts_{0};
   Words buckets_;

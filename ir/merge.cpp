@@ -6,6 +6,7 @@
 #include <set>
 
 #include "ir/guards/print.h"
+#include "ir/parts.h"
 
 namespace nwp::ir {
 namespace {
@@ -44,12 +45,7 @@ class Merger {
 
   FormulaId formula(FormulaId id) {
     if (const auto found = formulas_.find(id); found != formulas_.end()) return found->second;
-    Formula copy = other_.formulas[id];
-    for (FormulaId& operand : copy.operands) operand = formula(operand);
-    if (copy.op == Formula::Op::Has) copy.slot.field = field(copy.slot.field);
-    if (copy.op == Formula::Op::Compare || copy.op == Formula::Op::TestText) copy.left = term(copy.left);
-    if (copy.op == Formula::Op::Compare) copy.right = term(copy.right);
-    if (copy.op == Formula::Op::Match) copy.pattern = pattern(copy.pattern);
+    Formula copy = with_own_parts(other_.formulas[id]);
     if (copy.op == Formula::Op::Automaton) copy.index = automaton(other_.automata[copy.index]);
     if (copy.op == Formula::Op::Recursive) copy.index = recursive_[copy.index];
     return formulas_[id] = into_.formulas.add(copy, span(other_.formulas.span(id)));
@@ -58,6 +54,14 @@ class Merger {
   std::set<uint32_t> mistaken;  // the definitions that differ from their namesakes
 
  private:
+  template <class Owner>
+  Owner with_own_parts(Owner copy) {
+    for_each_part(copy,
+                  Overloaded{[&](Slot& slot) { slot.field = field(slot.field); }, [&](TermId& id) { id = term(id); },
+                             [&](PatternId& id) { id = pattern(id); }, [&](FormulaId& id) { id = formula(id); }});
+    return copy;
+  }
+
   FieldId field(FieldId id) {
     const Field& own = other_.fields[id.index];
     const auto same = std::ranges::find_if(
@@ -75,19 +79,12 @@ class Merger {
 
   TermId term(TermId id) {
     if (const auto found = terms_.find(id); found != terms_.end()) return found->second;
-    Term copy = other_.terms[id];
-    if (copy.op == Term::Op::Slot) copy.slot.field = field(copy.slot.field);
-    if (copy.arity() > 0) copy.left = term(copy.left);
-    if (copy.arity() > 1) copy.right = term(copy.right);
-    return terms_[id] = into_.terms.add(copy);
+    return terms_[id] = into_.terms.add(with_own_parts(other_.terms[id]));
   }
 
   PatternId pattern(PatternId id) {
     if (const auto found = patterns_.find(id); found != patterns_.end()) return found->second;
-    Pattern copy = other_.formulas[id];
-    if (copy.op == Pattern::Op::Node) copy.formula = formula(copy.formula);
-    for (PatternId& part : copy.parts) part = pattern(part);
-    return patterns_[id] = into_.formulas.add(copy);
+    return patterns_[id] = into_.formulas.add(with_own_parts(other_.formulas[id]));
   }
 
   uint32_t automaton(WrittenAutomaton copy) {

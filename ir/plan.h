@@ -12,14 +12,22 @@ namespace nwp::ir {
 
 struct Combination;
 
-// Gives a verdict on a trace, with one engine or the other, or from the verdicts of other judges.
-using MachinePlan = std::variant<Machine, LazyMachine, Combination>;
+// A formula on the engine for values.
+struct ValueMachine {
+  FormulaId formula;
+  bool is_too_large = false;  // it relates no values, and is here since its automaton passes the budget
+  uint32_t root = 0;          // in Plan::value_rules
+};
 
-// Judges that run side by side, where their product is too large. What only their interplay settles comes late.
+// A judge: it gives a verdict on a trace, with one of the three engines, or from the verdicts of other judges.
+using MachinePlan = std::variant<Machine, LazyMachine, ValueMachine, Combination>;
+
+// Judges that run side by side. What only their interplay settles comes late.
 struct Combination {
   Formula::Op op = Formula::Op::And;  // Not, And, Or or Iff
   std::vector<MachinePlan> operands;
   std::vector<FormulaId> formulas;  // the source of each operand
+  bool is_too_large = true;         // their product passes the budget; otherwise one of them relates values
 };
 
 // A piece of a rule that can fail, as runtime::RulePart describes it.
@@ -60,6 +68,10 @@ struct PropertyPlan {
     Machine selected;
   };
   std::vector<Tally> tallies;  // one for each `every`
+
+  bool lists_offenders() const {
+    return has_offenders && (!offenders.empty() || std::holds_alternative<ValueMachine>(judge));
+  }
 };
 
 // All that a monitor does, ready for code generation. Its guards are those of one Guards object.
@@ -67,21 +79,34 @@ struct Plan {
   std::vector<FieldId> fields;  // `name`, and the others that are read
   bool reads_name = false;
   std::optional<InputItem> input;
-  std::optional<MachinePlan> assumptions;
+  std::vector<MachinePlan> assumptions;  // none is a Combination
   std::vector<PropertyPlan> properties;
   std::vector<TextPlan> compared_texts;
+
+  std::string value_rules;         // for all the ValueMachines, as runtime/values/codec.h has them; or empty
+  std::vector<Guard> value_tests;  // what generated code works out for them as a node starts
+  bool uses_expressions = false;   // those rules need RE2
 };
 
-inline bool has_lazy_machine(const MachinePlan& judge) {
-  const auto* combination = std::get_if<Combination>(&judge);
-  if (combination == nullptr) return std::holds_alternative<LazyMachine>(judge);
-  return std::ranges::any_of(combination->operands,
-                             [](const MachinePlan& operand) { return has_lazy_machine(operand); });
+// Calls `visit` with each judge of this kind: the judge itself, or any among its operands.
+template <class Kind, class AnyPlan, class Visit>
+void for_each_judge(AnyPlan& judge, const Visit& visit) {
+  if (auto* wanted = std::get_if<Kind>(&judge)) visit(*wanted);
+  if (auto* combination = std::get_if<Combination>(&judge)) {
+    for (auto& operand : combination->operands) for_each_judge<Kind>(operand, visit);
+  }
+}
+
+template <class Kind>
+bool has_judge(const MachinePlan& judge) {
+  bool found = false;
+  for_each_judge<Kind>(judge, [&](const Kind&) { found = true; });
+  return found;
 }
 
 inline bool has_lazy_machine(const Plan& plan) {
-  return (plan.assumptions && has_lazy_machine(*plan.assumptions)) ||
-         std::ranges::any_of(plan.properties, [](const PropertyPlan& one) { return has_lazy_machine(one.judge); });
+  return std::ranges::any_of(plan.assumptions, has_judge<LazyMachine>) ||
+         std::ranges::any_of(plan.properties, has_judge<LazyMachine>, &PropertyPlan::judge);
 }
 
 }  // namespace nwp::ir

@@ -10,12 +10,18 @@ int Term::arity() const {
     case Op::Number:
     case Op::Real:
     case Op::Text:
+    case Op::Variable:
       return 0;
     case Op::Add:
     case Op::Subtract:
     case Op::BitAnd:
     case Op::BitOr:
     case Op::BitXor:
+    case Op::Product:
+    case Op::Quotient:
+    case Op::Remainder:
+    case Op::Replace:
+    case Op::Either:
       return 2;
     default:
       return 1;

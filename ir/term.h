@@ -32,6 +32,7 @@ struct Slot {
   friend auto operator<=>(const Slot&, const Slot&) = default;
 };
 
+struct Formula;
 struct Term;
 using TermId = Id<Term>;
 
@@ -54,6 +55,29 @@ struct Term {
     BitOr,
     BitXor,
     BitNot,
+
+    // No automaton reads a term that holds one of the rest. A float's Add, Subtract and Negate count among them.
+    Variable,  // the value that the binder `variable` stands for
+    At,        // `left`, read at the node that `variable` names
+    Product,   // of two terms, as are the next two
+    Quotient,
+    Remainder,
+    Abs,
+    Round,
+    Length,
+    ParseInt,
+    ToFloat,
+    Capture,  // the first group of the regular expression `text`
+    Replace,  // `left`, with `right` for each match of `text`
+    Either,   // `left` where it is present, and otherwise `right`
+    // Totals of `left` over the nodes that `selection` selects. A count is a sum of ones.
+    Distinct,
+    Sum,
+    Min,
+    Max,
+    Average,
+    First,
+    Last,
   };
   Op op = Op::Number;
   Type type = Type::Int;
@@ -63,9 +87,12 @@ struct Term {
   Int128 number = 0;
   double real = 0;
   std::string text;
+  uint32_t variable = 0;
+  Id<Formula> selection;  // a Formula::Op::Count, of which only the axis and the filter matter
 
   // How many of `left` and `right` are in use.
   int arity() const;
+  bool is_total() const { return op >= Op::Distinct; }
   bool is_literal() const { return op == Op::Number || op == Op::Real || op == Op::Text; }
   friend auto operator<=>(const Term&, const Term&) = default;
 };

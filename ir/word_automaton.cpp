@@ -1,6 +1,7 @@
 #include "ir/word_automaton.h"
 
 #include <unordered_set>
+#include "ir/shares.h"
 
 #include "ir/congruence.h"
 
@@ -57,8 +58,6 @@ Words WordNfa::closure(Words states, bool at_start, bool at_end, Budget& budget)
 namespace {
 
 using Passes = std::function<bool(uint32_t, uint32_t)>;
-
-constexpr double kShortTry = 0.01;
 
 WordAutomaton by_subsets(const WordNfa& nfa, uint32_t letters, const Passes& passes, Budget& budget) {
   WordAutomaton result{.letters = letters};
@@ -119,9 +118,10 @@ WordAutomaton by_reversing(const WordAutomaton& backwards, Budget& budget) {
 }  // namespace
 
 WordAutomaton determinize(const WordNfa& nfa, uint32_t letters, const Passes& passes, Budget& budget) {
-  if (auto direct = attempt(budget, kShortTry, [&] { return by_subsets(nfa, letters, passes, budget); }))
+  if (auto direct = attempt(budget, share::kSubsets, [&] { return by_subsets(nfa, letters, passes, budget); }))
     return std::move(*direct);
-  const auto backwards = attempt(budget, kShortTry, [&] { return by_subsets(reversed(nfa), letters, passes, budget); });
+  const auto backwards =
+      attempt(budget, share::kSubsets, [&] { return by_subsets(reversed(nfa), letters, passes, budget); });
   return backwards ? by_reversing(*backwards, budget) : by_subsets(nfa, letters, passes, budget);
 }
 

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <set>
 
+#include "frontend/functions.h"
 #include "frontend/input_item.h"
 #include "frontend/standard_library.h"
 #include "lsp/cursor.h"
@@ -105,7 +106,7 @@ class Completer {
     if (std::ranges::count(at_.words, "=") > 0) return in_formula();
     if (at_.back() != ":") return;
     types();
-    offer({"formula"}, Completion::Kind::Type);
+    offer({"formula", "field"}, Completion::Kind::Type);
   }
 
   void in_braced_item() {
@@ -171,9 +172,15 @@ class Completer {
 
   void in_formula() {
     if (at_.back() == ".") {
-      if (at_.back(1) == "previous") offer({"return"});
+      if (!after({"return", "parent"}, 1)) offer({"return"});
+      if (at_.back(1) != "return") symbols(can_follow_dot);
       return fields();
     }
+    if (at_.back() == "as" || at_.back(1) == "as") return;
+    if (binds_value(0)) return;
+    if (binds_value(1)) return offer({"of"});
+    if (binds_value(2)) return fields();
+    if (at_.back() == "(" && is_total(at_.back(1))) return axes();
     if (at_.back() == "has") {
       offer({"return", "parent", "previous"});
       return fields();
@@ -183,7 +190,10 @@ class Completer {
     if (after({"starts", "ends"})) return offer({"with"});
     if (after({"later", "earlier"})) return offer({"sibling", "siblings", "node", "nodes"});
     if (at_.back() == "exactly" || at_.back(1) == "at") return constants();
-    if (after({"some", "no", "every"}) || at_.back(1) == "exactly" || at_.back(2) == "at") return axes();
+    if (after({"some", "no", "every"}) || at_.back(1) == "exactly" || at_.back(2) == "at") {
+      offer({"value", "values"});
+      return axes();
+    }
     if (after({"match", "in"})) return;
     if (in_pattern()) {
       if (after({"(", ",", "|"})) names(true);
@@ -192,6 +202,34 @@ class Completer {
     if (is_axis(at_.back()) || (at_.back() == "]" && closes_filter())) return after_selection();
     if (ends_operand()) return operators();
     operand();
+  }
+
+  static bool can_follow_dot(const Symbol& symbol) {
+    return symbol.kind == Symbol::Kind::Duration ||
+           (symbol.kind == Symbol::Kind::Let && symbol.needs_node && symbol.item->parameters.empty());
+  }
+
+  // Whether the word this far back is the `value` of a quantifier.
+  bool binds_value(size_t steps) const {
+    return after({"value", "values"}, steps) && (after({"some", "no", "every"}, steps + 1) ||
+                                                 at_.back(steps + 2) == "exactly" || at_.back(steps + 3) == "at");
+  }
+
+  bool is_total(std::string_view word) const {
+    const auto meanings = analysis_.module().scope.find(word);
+    if (meanings == analysis_.module().scope.end()) return false;
+    const Symbol& symbol = analysis_.program.symbols[meanings->second.front()];
+    return symbol.kind == Symbol::Kind::Function && ir::Term{.op = kFunctions[symbol.index].op}.is_total();
+  }
+
+  // From the words, since an item that is being written seldom parses. A name lasts as long as the brace after it.
+  void bound_names() {
+    for (const Cursor::Bracket bracket : at_.open) {
+      const size_t brace = bracket.word;
+      if (at_.words[brace] != "{" || brace < 4) continue;
+      if (at_.words[brace - 2] == "as") offer({at_.words[brace - 1]}, Completion::Kind::Choice);
+      if (at_.words[brace - 2] == "of") offer({at_.words[brace - 3]}, Completion::Kind::Choice);
+    }
   }
 
   static bool is_axis(std::string_view word) {
@@ -217,10 +255,10 @@ class Completer {
   void after_selection() {
     size_t lead = (at_.back() == "]" ? before_last_brackets() : 0) + 1;
     if (after({"later", "earlier"}, lead)) ++lead;
-    if (at_.back(lead) == "every") return;
+    if (at_.back(lead) == "every") return offer({"as"});
     const bool counted = after({"some", "no"}, lead) || at_.back(lead + 1) == "exactly" || at_.back(lead + 2) == "at";
     if (counted || at_.back(lead) == ")") connectives();
-    if (!counted) offer({"match"});
+    offer({counted ? "as" : "match"});
   }
 
   bool in_pattern() const {
@@ -253,6 +291,7 @@ class Completer {
 
   void operand() {
     names(has_node());
+    bound_names();
     if (has_node()) offer({"return", "parent", "previous"});
     if (after({"==", "!=", "<", "<=", ">", ">=", "+",  "-",       "*",        "/",
                "%",  "&",  "|", "^",  "~", "<<", ">>", "matches", "contains", "with"})) {
@@ -299,7 +338,7 @@ class Completer {
   }
 
   void fields() {
-    symbols([](const Symbol& each) { return each.kind == Symbol::Kind::Field; });
+    symbols([](const Symbol& each) { return each.kind == Symbol::Kind::Field || each.sort == Sort::Field; });
   }
 
   void constants() {
@@ -315,6 +354,7 @@ class Completer {
       const bool is_itself =
           each.kind == Symbol::Kind::Property && each.item->span.begin == at_.tokens[0].begin && each.span.file == 0;
       const bool is_field = each.kind == Symbol::Kind::Field || each.kind == Symbol::Kind::Duration;
+      if (each.kind == Symbol::Kind::Function && (at_.item() == "automaton" || in_pattern())) return false;
       return !is_itself && (at_node || !(is_field || each.needs_node));
     });
   }

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "frontend/functions.h"
 #include "frontend/literals.h"
 
 namespace nwp::lsp {
@@ -28,6 +29,8 @@ std::string signature_of(const Compilation& program, SymbolId symbol) {
       return "property " + it.name;
     case Symbol::Kind::Automaton:
       return "automaton " + it.name;
+    case Symbol::Kind::Function:
+      return it.name + std::string(kFunctions[it.index].parameters);
     default:
       return it.name + type;
   }
@@ -39,6 +42,11 @@ std::string description_of(const Compilation& program, SymbolId symbol) {
   if (symbol == kDurationSymbol) return "`return.time - time`, in nanoseconds.";
   const Symbol& it = program.symbols[symbol];
   if (it.kind == Symbol::Kind::Parameter) return fmt::format("A parameter of `{}`.", it.item->name.text);
+  if (it.kind == Symbol::Kind::Function) return std::string(kFunctions[it.index].description);
+  if (it.kind == Symbol::Kind::Bound) {
+    return it.sort == Sort::Node ? "The node that its quantifier is at."
+                                 : "Each value that the field has in the trace.";
+  }
   if (it.kind == Symbol::Kind::State) return fmt::format("A state of `{}`.", it.item->name.text);
   if (it.kind == Symbol::Kind::StackSymbol) return fmt::format("A stack symbol of `{}`.", it.item->name.text);
   return it.item->description;

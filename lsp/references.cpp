@@ -12,8 +12,8 @@ namespace {
 using namespace frontend;
 
 bool is_local(const Symbol& symbol) {
-  return symbol.kind == Symbol::Kind::Parameter || symbol.kind == Symbol::Kind::State ||
-         symbol.kind == Symbol::Kind::StackSymbol;
+  return symbol.kind == Symbol::Kind::Parameter || symbol.kind == Symbol::Kind::Bound ||
+         symbol.kind == Symbol::Kind::State || symbol.kind == Symbol::Kind::StackSymbol;
 }
 
 bool is_built_in_name(const Compilation& program, std::string_view name) {

@@ -36,7 +36,8 @@ int completion_kind(const Compilation& program, const Completion& item) {
   }
   const Symbol& symbol = program.symbols[item.symbol];
   if (symbol.kind == Symbol::Kind::Field || symbol.kind == Symbol::Kind::Duration) return Field;
-  if (symbol.kind == Symbol::Kind::Parameter) return Variable;
+  if (symbol.kind == Symbol::Kind::Parameter || symbol.kind == Symbol::Kind::Bound) return Variable;
+  if (symbol.kind == Symbol::Kind::Function) return Function;
   if (symbol.kind != Symbol::Kind::Let) return Class;
   return symbol.sort == Sort::Formula || symbol.needs_node ? static_cast<int>(Function) : Constant;
 }

@@ -17,7 +17,10 @@ std::string_view type_of_symbol(const Symbol& symbol) {
     case Symbol::Kind::Property:
     case Symbol::Kind::Automaton:
       return "class";
+    case Symbol::Kind::Function:
+      return "function";
     case Symbol::Kind::Parameter:
+    case Symbol::Kind::Bound:
       return "parameter";
     default:
       return "enumMember";
@@ -40,7 +43,7 @@ std::string_view type_of_token(const Analysis& analysis, const Token& token, std
     case Token::Kind::Name:
       return type_of_word(analysis, token, previous);
     case Token::Kind::Reserved:
-      return "keyword";
+      return previous == ":" ? "type" : "keyword";
     case Token::Kind::Number:
       return "number";
     case Token::Kind::String:

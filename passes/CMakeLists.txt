@@ -17,6 +17,7 @@ nwp_library(nwp_passes
   logic/selection.cpp
   logic/survey.cpp
   logic/translator.cpp
+  monitor/judges.cpp
   monitor/lazy_machine.cpp
   monitor/plan.cpp
   monitor/tree_relations.cpp
@@ -26,10 +27,21 @@ nwp_library(nwp_passes
   nested/reach.cpp
   nested/summarize.cpp
   nested/trim.cpp
+  proof/abstraction.cpp
   proof/neighbours.cpp
   proof/prover.cpp
   proof/realize.cpp
+  proof/with_values.cpp
   tree/operations.cpp
   tree/to_hedge.cpp
   tree/tree_algebra.cpp
-  USES nwp_ir)
+  values/compile.cpp
+  values/cost.cpp
+  values/draft.cpp
+  values/lift.cpp
+  values/node_ways.cpp
+  values/replay.cpp
+  values/time_bounds.cpp
+  values/value_ways.cpp
+  values/ways.cpp
+  USES nwp_ir nwp_values)

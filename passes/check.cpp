@@ -1,20 +1,19 @@
 #include "passes/check.h"
 
 #include <fmt/format.h>
+#include "ir/shares.h"
 
 #include "ir/trace_text.h"
 #include "passes/logic/survey.h"
 #include "passes/monitor/plan.h"
 #include "passes/proof/prover.h"
+#include "passes/values/cost.h"
 
 namespace nwp::passes {
 
 using namespace ir;
 
 namespace {
-
-// A warning is worth less time than a claim.
-constexpr double kWarningShare = 0.1;
 
 // For each `every` of the properties, a formula that says that its filter matches some node.
 using FilterUses = std::map<FormulaId, FormulaId>;
@@ -46,7 +45,7 @@ class Checker {
     for (const Claim& claim : spec_.claims) prove(claim);
     check_monitors();
     budget_.begin("checking the assumptions");
-    if (!spec_.assumptions.empty() && prover_.find(assuming(spec_, {}), {}, kWarningShare).impossible()) {
+    if (!spec_.assumptions.empty() && prover_.find(assuming(spec_, {}), {}, share::kWarning).impossible()) {
       warn(spec_.assumptions.back().span,
            "no trace meets the assumptions, so every input is an error and every claim is empty");
       return std::move(findings_);
@@ -90,22 +89,38 @@ class Checker {
   }
 
   void check_monitors() {
+    if (spec_.properties.empty()) return;
     std::vector<Diagnostic> diagnostics;
-    if (!spec_.properties.empty()) Planner(prover_.translator(), Engine::Automatic).plan(false, diagnostics);
-    for (Diagnostic& diagnostic : diagnostics) {
-      const bool is_error = diagnostic.severity == Diagnostic::Severity::Error;
-      unbuildable_ = unbuildable_ || is_error;
-      findings_.push_back({is_error ? Finding::Kind::TooLarge : Finding::Kind::Warning, std::move(diagnostic)});
+    const Plan plan = plan_monitor(prover_.translator(), Engine::Automatic, false, diagnostics);
+    for (Diagnostic& diagnostic : diagnostics) findings_.push_back({Finding::Kind::Warning, std::move(diagnostic)});
+    for (size_t at = 0; at < plan.properties.size(); ++at) {
+      for_each_judge<ValueMachine>(plan.properties[at].judge, [&](const ValueMachine& machine) {
+        too_large_ |= machine.is_too_large;
+        warn_of_growth(spec_.properties[at], machine.formula);
+      });
     }
   }
 
-  bool is_impossible(Demand demand) { return prover_.find(assuming(spec_, {demand}), {}, kWarningShare).impossible(); }
+  void warn_of_growth(const Property& property, FormulaId formula) {
+    const ValueCost cost = cost_of(spec_, formula, false);
+    if (cost.time) {
+      warn(property.span,
+           fmt::format("`{}` can take time that grows faster than the trace: {}", property.name, *cost.time));
+    }
+    if (cost.memory) {
+      warn(property.span, fmt::format("`{}` needs memory that grows with the trace: {}", property.name, *cost.memory));
+    }
+  }
+
+  bool is_impossible(Demand demand) {
+    return prover_.find(assuming(spec_, {demand}), {}, share::kWarning).impossible();
+  }
 
   // Whether it may hold.
   bool check_property(const Property& property) {
     budget_.begin(fmt::format("checking `{}`", property.name));
     const Survey uses = survey(spec_, property.formula);
-    if (uses.uses_neighbours) {
+    if (uses.uses_neighbours && prover_.is_plain(property.formula)) {
       warn(property.span, fmt::format("for `{}`, a verdict may come late: it reads neighbours' fields, which the "
                                       "analysis treats as free values",
                                       property.name));
@@ -132,14 +147,14 @@ class Checker {
 
   void check_together(std::vector<Demand> properties) {
     budget_.begin("checking that the properties can hold together");
-    while (properties.size() > 1 && !unbuildable_) {
-      Search search = prover_.find(assuming(spec_, {}), properties, kWarningShare);
+    while (properties.size() > 1 && !too_large_) {
+      Search search = prover_.find(assuming(spec_, {}), properties, share::kWarning);
       if (!search.impossible() || search.needed.size() < 2) return;
       std::vector<Demand>& core = search.needed;
       for (size_t at = core.size(); at-- > 0;) {
         std::vector<Demand> others = core;
         others.erase(others.begin() + at);
-        if (prover_.find(assuming(spec_, {}), others, kWarningShare).impossible()) core = others;
+        if (prover_.find(assuming(spec_, {}), others, share::kWarning).impossible()) core = others;
       }
       std::vector<std::string> names;
       const Property* last = nullptr;
@@ -159,7 +174,7 @@ class Checker {
   Prover prover_;
   const Specification& spec_;
   std::vector<Finding> findings_;
-  bool unbuildable_ = false;
+  bool too_large_ = false;
 };
 
 }  // namespace
@@ -171,8 +186,8 @@ std::vector<Finding> check(const Specification& specification, Budget& budget) {
 Examples examples_of(const Specification& specification, FormulaId formula, Budget& budget) {
   Prover prover(specification, budget);
   prover.prefer_shortest();
-  Search satisfying = prover.find(assuming(specification, {{formula, true}}), {}, kWarningShare);
-  Search violating = prover.find(assuming(specification, {{formula, false}}), {}, kWarningShare);
+  Search satisfying = prover.find(assuming(specification, {{formula, true}}), {}, share::kWarning);
+  Search violating = prover.find(assuming(specification, {{formula, false}}), {}, share::kWarning);
   Examples examples{.never_holds = satisfying.impossible(), .never_fails = violating.impossible()};
   if (satisfying.found()) examples.satisfying = std::move(satisfying.trace);
   if (violating.found()) examples.violating = std::move(violating.trace);

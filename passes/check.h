@@ -11,7 +11,7 @@
 namespace nwp::passes {
 
 struct Finding {
-  enum class Kind : uint8_t { Warning, FailedClaim, Undecided, TooLarge };
+  enum class Kind : uint8_t { Warning, FailedClaim, Undecided };
   Kind kind = Kind::Warning;
   ir::Diagnostic diagnostic;  // its detail shows the counterexample
   std::optional<ir::Trace> counterexample;

@@ -5,10 +5,12 @@
 #include <chrono>
 
 #include "ir/automaton_text.h"
+#include "ir/parts.h"
 #include "passes/hedge/to_nested.h"
 #include "passes/logic/survey.h"
 #include "passes/nested/operations.h"
 #include "passes/nested/trim.h"
+#include "passes/values/cost.h"
 
 namespace nwp::passes {
 
@@ -37,18 +39,22 @@ class Dumper {
         budget_(budget),
         translator_(specification, budget),
         guards_(translator_.guards()),
-        planner_(translator_, engine) {}
+        chooser_(translator_, engine),
+        engine_(engine) {}
 
   std::string run(std::string_view pass, DumpForm form) {
     std::string stats =
         fmt::format("{:<22}{:>9}{:>9}{:>13}{:>10}\n", "after", "states", "symbols", "transitions", "ms");
     if (pass == "monitor") {
-      const MachinePlan judge = timed(pass, [&] { return planner_.judge(property_.formula); });
+      const MachinePlan judge = timed(pass, [&] { return chooser_.judge(property_.formula); });
       if (form == DumpForm::Stats) return describe(judge);
+      if (has_judge<ValueMachine>(judge)) refuse();
       const Budget::Allowance allowance(budget_);
       const std::string formula = add_judge(judge, property_.formula);
       return form == DumpForm::Text ? text(formula) : dot(formula);
     } else {
+      if (!TraitTable(specification_)[property_.formula].plain)
+        return form == DumpForm::Stats ? run("monitor", form) : refuse();
       for (const std::string_view step : route_to(pass)) {
         ways_ = timed(step, [&] { return after(step); });
         stats += sizes(step);
@@ -62,6 +68,12 @@ class Dumper {
   }
 
  private:
+  [[noreturn]] std::string refuse() const {
+    throw std::runtime_error(fmt::format(
+        "`{}` runs on the engine for values, so it has no automaton to show; --as stats says how it is monitored",
+        property_.name));
+  }
+
   template <class Work>
   std::invoke_result_t<Work> timed(std::string_view pass, const Work& work) {
     budget_.begin(fmt::format("{} on `{}`", pass, property_.name));
@@ -76,7 +88,7 @@ class Dumper {
   std::vector<Difference> translated(const std::vector<Demand>& demands) {
     const Formula& first = specification_.formulas[demands[0].formula];
     if (demands.size() == 1 && first.op == Formula::Op::Automaton) return {{translator_.as_written(first.index)}};
-    return planner_.goals().differences(demands);
+    return chooser_.goals().differences(demands);
   }
 
   NestedAutomaton after(std::string_view pass, const NestedAutomaton& automaton) {
@@ -123,7 +135,7 @@ class Dumper {
                             : to_trimmed_nested(machine->automaton, translator_.projection(), guards_)}});
     }
     const auto* combination = std::get_if<Combination>(&judge);
-    if (combination == nullptr) return add_ways(planner_.goals().differences(assuming(specification_, {{formula}})));
+    if (combination == nullptr) return add_ways(chooser_.goals().differences(chooser_.assumed({{formula}})));
     std::vector<std::string> operands;
     operands.reserve(combination->operands.size());
     for (size_t at = 0; at < combination->operands.size(); ++at) {
@@ -146,24 +158,43 @@ class Dumper {
     return fmt::format("{:<22}{:>9}{:>9}{:>13}{:>10.1f}\n", pass, states, symbols, transitions, milliseconds_);
   }
 
-  std::string describe(const MachinePlan& judge) const {
-    std::string text;
-    if (const auto* machine = std::get_if<Machine>(&judge)) {
-      text = fmt::format("engine: deterministic\nhedge states: {}\ntree states: {}\nletters: {}\ncontexts: {}\n",
-                         machine->automaton.hedges(), machine->automaton.trees, machine->automaton.letters.size(),
-                         machine->contexts.count());
-    } else if (const auto* combination = std::get_if<Combination>(&judge)) {
-      text = fmt::format("engine: one for each part\nparts: {}\n", combination->operands.size());
-    } else {
-      const auto& lazy = std::get<LazyMachine>(judge);
+  std::string engine_of(const MachinePlan& judge) const {
+    const auto of_machine = [](const Machine& machine) {
+      return fmt::format("engine: deterministic\nhedge states: {}\ntree states: {}\nletters: {}\ncontexts: {}\n",
+                         machine.automaton.hedges(), machine.automaton.trees, machine.automaton.letters.size(),
+                         machine.contexts.count());
+    };
+    const auto of_lazy = [](const LazyMachine& lazy) {
       size_t relations = 0;
       for (const LazyMachine::Way& way : lazy.ways) relations += way.trees.size();
-      text = fmt::format("engine: nondeterministic\nstates: {}\nways to a verdict: {}\nhedge relations: {}\n",
+      return fmt::format("engine: nondeterministic\nstates: {}\nways to a verdict: {}\nhedge relations: {}\n",
                          lazy.final.size(), lazy.ways.size(), relations);
-    }
-    const bool neighbours = survey(specification_, property_.formula).uses_neighbours;
-    const char* otherwise = neighbours ? "a verdict may come late: it reads neighbours' fields" : "earliest";
-    return text + fmt::format("verdicts: {}\nms: {:.1f}\n", lateness(judge).value_or(otherwise), milliseconds_);
+    };
+    const auto of_values = [&](const ValueMachine& machine) {
+      const ValueCost cost = cost_of(specification_, machine.formula, engine_ == Engine::General);
+      std::string text = "engine: values\n";
+      for (const std::string& way : cost.ways) text += fmt::format("  {}\n", way);
+      return text +
+             fmt::format("time: {}\nmemory: {}\n",
+                         cost.time ? "can grow faster than the trace: " + *cost.time : "for the nodes of one key",
+                         cost.memory ? "grows with the trace: " + *cost.memory : "for what is open or waiting");
+    };
+    const auto of_combination = [&](const Combination& combination) {
+      std::string text = fmt::format("engine: one for each part\nparts: {}\n", combination.operands.size());
+      for (const MachinePlan& operand : combination.operands)
+        text += combination.is_too_large ? "" : engine_of(operand);
+      return text;
+    };
+    return std::visit(Overloaded{of_machine, of_lazy, of_values, of_combination}, judge);
+  }
+
+  std::string describe(const MachinePlan& judge) const {
+    const char* otherwise = has_judge<ValueMachine>(judge) ? "by the event that settles the property"
+                            : survey(specification_, property_.formula).uses_neighbours
+                                ? "a verdict may come late: it reads neighbours' fields"
+                                : "earliest";
+    return engine_of(judge) +
+           fmt::format("verdicts: {}\nms: {:.1f}\n", lateness(judge).value_or(otherwise), milliseconds_);
   }
 
   // No field or definition that is written out may have the name of another, or of the property.
@@ -201,8 +232,10 @@ class Dumper {
 
   std::string text(const std::string& formula) {
     std::string tail = fmt::format("\nproperty {} = {}\n", property_.name, formula);
-    for (const Demand assumption : assuming(specification_, {}))
-      tail += "assume " + add_ways(translated({assumption})) + "\n";
+    for (const Demand assumption : chooser_.assumed({})) tail += "assume " + add_ways(translated({assumption})) + "\n";
+    for (const Assumption& assumption : specification_.assumptions) {
+      if (specification_.formulas[assumption.formula].op == Formula::Op::TimeOrdered) tail += "assume time_ordered\n";
+    }
     std::string head = input_item();
     GuardPrinter guards = printer(true, head);
     std::string items;
@@ -223,7 +256,8 @@ class Dumper {
   Budget& budget_;
   Translator translator_;
   Guards& guards_;
-  Planner planner_;
+  JudgeChooser chooser_;
+  Engine engine_;
   std::vector<Difference> ways_;  // the property holds on the traces of any of them
   std::vector<StackCompliant> compliant_;
   size_t next_compliant_ = 0;

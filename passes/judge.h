@@ -11,11 +11,11 @@ struct Judgement {
   Verdict verdict = Verdict::Holds;
   uint64_t event = 0;   // the events read when it was certain
   bool at_end = false;  // only the end of the trace decided it
-  bool timed = true;    // false if the formula has no deterministic machine: then only `verdict` is known
+  bool timed = true;    // false on the nondeterministic engine: then only `verdict` is known
 };
 
 // What a monitor would say of a closed formula on a trace, under the specification's assumptions, worked out in this
-// process. A trace that breaks the assumptions anywhere gets no other verdict. Throws ir::TooLarge.
+// process. A trace that breaks the assumptions anywhere gets no other verdict.
 Judgement judge(const ir::Specification& specification, ir::FormulaId formula, const ir::Trace& trace,
                 ir::Budget& budget);
 

@@ -1,4 +1,5 @@
 add_subdirectory(engine)
+add_subdirectory(values)
 
 nwp_library(nwp_runtime USES nwp_engine)
 

@@ -185,14 +185,13 @@ class Formatter {
         return brackets(Gap::NoneOrBreak, [&] { list(operands.subspan(1), Gap::SpaceOrWrap); });
       case Kind::Selection:
         return operands.empty() ? out_.write_to(whole.span.end) : filter(operands[0]);
+      case Kind::Some:
+      case Kind::No:
       case Kind::AtLeast:
       case Kind::AtMost:
       case Kind::Exactly:
-        expression(operands[1]);
-        return expression(operands[0]);
       case Kind::Every:
-        expression(operands[0]);
-        return brackets(Gap::SpaceOrBreak, [&] { expression(operands[1]); });
+        return quantifier(whole);
       case Kind::Choice:
         return brackets(Gap::NoneOrBreak, [&] { alternatives(whole); });
       case Kind::Sequence:
@@ -202,6 +201,14 @@ class Formatter {
         for (const Expression& operand : operands) expression(operand);
         out_.write_to(whole.span.end);
     }
+  }
+
+  void quantifier(const Expression& whole) {
+    if (whole.has_number()) expression(whole.operands[1]);
+    expression(whole.operands[0]);
+    if (!whole.has_body()) return;
+    out_.write_before("{");
+    brackets(Gap::SpaceOrBreak, [&] { expression(whole.operands.back()); });
   }
 
   void alternatives(const Expression& choice) {

@@ -23,13 +23,15 @@ struct Meaning {
   uint32_t id = 0;
   uint32_t depth = 1;
   uint32_t size = 1;
+  uint32_t bits = 64;            // that any value of an int fits in, with its sign
+  int8_t rounding = 0;           // of an integer literal as a float: 1 if the double is above it, -1 if below
   uint32_t pinned = kUnpinned;   // the outermost open call whose value argument, naming a field, it reads
   std::optional<Span> node_use;  // the first part that needs a current node
 
   bool failed() const { return sort == Sort::Unknown; }
   ir::TermId term() const { return ir::TermId(id); }
   ir::FormulaId formula() const { return ir::FormulaId(id); }
-  auto identity() const { return std::tuple(sort, known, selects, reads_return, id, pinned); }
+  auto identity() const { return std::tuple(sort, known, selects, reads_return, id, rounding, pinned); }
 
   // Takes on the traits of a direct part.
   void include(const Meaning& part);
@@ -52,9 +54,10 @@ class Builder {
   Meaning text(std::string value);
   Meaning slot(ir::Slot slot, Sort sort, Span span);
   Meaning placeholder(Sort sort);
+  Meaning variable(uint32_t index, Sort sort);
 
-  // `term` gets its operands and type from the parts.
-  Meaning term(ir::Term term, std::initializer_list<Meaning> parts);
+  // `term` gets its operands from the parts, and the sort of the first unless one is given.
+  Meaning term(ir::Term term, std::initializer_list<Meaning> parts, std::optional<Sort> sort = std::nullopt);
 
   // `formula` gets the parts that are formulas as operands, and those that are terms as `left` and `right`.
   Meaning formula(ir::Formula formula, std::span<const Meaning> parts, Origin origin);

@@ -2,7 +2,9 @@
 
 #include "frontend/limits.h"
 #include "frontend/lower/lowerer.h"
+#include "frontend/parse/syntax_error.h"
 #include "ir/regex.h"
+#include "ir/traits.h"
 
 namespace nwp::frontend {
 namespace {
@@ -32,6 +34,12 @@ const Expression& first_test(const Expression& expression) {
   return expression.kind == Expression::Kind::And ? expression.operands.front() : expression;
 }
 
+bool is_plain(const ir::Terms& terms, ir::TermId id) {
+  const ir::Term& term = terms[id];
+  if (!ir::is_plain_operation(term)) return false;
+  return (term.arity() < 1 || is_plain(terms, term.left)) && (term.arity() < 2 || is_plain(terms, term.right));
+}
+
 }  // namespace
 
 Meaning Lowerer::lower(const Expression& expression) {
@@ -50,6 +58,9 @@ Meaning Lowerer::lower(const Expression& expression) {
   if (meaning.size > limits::kExpandedSize) {
     return fail(expression.span,
                 fmt::format("this has more than {} parts once its names are expanded", limits::kExpandedSize));
+  }
+  if (meaning.bits > limits::kIntBits) {
+    return fail(expression.span, fmt::format("this int can need more than {} bits", limits::kIntBits));
   }
   return meaning;
 }
@@ -79,6 +90,8 @@ Meaning Lowerer::lower_by_kind(const Expression& expression) {
       return unary(expression);
     case In:
       return membership(expression);
+    case Selection:
+      return fail(expression.span, "a selection alone is no formula and no value", kSelectionAdvice);
     default:
       if (expression.kind <= BitOr) return arithmetic(expression);
       if (expression.kind <= GreaterEqual) return comparison(expression);
@@ -97,7 +110,8 @@ Meaning Lowerer::as_formula(const Meaning& value, Span span) {
   }
   if (value.sort == Sort::Bool)
     return build_.formula({.op = build_[value].number != 0 ? Op::True : Op::False}, {}, origin(span));
-  if (value.sort == Sort::String && !varies) {
+  // A `let` that takes a name may be given one that a quantifier has bound.
+  if (value.sort == Sort::String && (!varies || (!calls_.empty() && !value.node_use))) {
     return build_.formula({.op = Op::Compare}, {built_in_field(kNameSymbol, ir::Source::Own, span), value},
                           origin(span));
   }
@@ -154,7 +168,7 @@ bool Lowerer::compares_other_field(const Expression& expression) {
   if (field.sort != Sort::String || field.known != Meaning::Known::Variable || string.known == field.known)
     return false;
   const SymbolId name = program_.modules[expression.span.file].name_field;
-  return build_[field].slot.field != field_id(program_.symbols[name]);
+  return build_[field].op != ir::Term::Op::Slot || build_[field].slot.field != field_id(program_.symbols[name]);
 }
 
 Meaning Lowerer::node_kind(const Expression& expression) {
@@ -179,8 +193,11 @@ Meaning Lowerer::presence(const Expression& expression) {
   if (value.failed()) return {};
   if (value.sort == Sort::Formula || (value.known == Meaning::Known::Constant && calls_.empty())) {
     return fail(expression.operands[0].span,
-                fmt::format("`has` needs a field, and `{}` is {}", expression.operands[0].name.text,
+                fmt::format("`has` needs a field, and `{}` is {}", program_.text(expression.operands[0].span),
                             value.sort == Sort::Formula ? "a formula" : "a constant"));
+  }
+  if (!is_plain(specification_.terms, value.term())) {
+    return build_.formula({.op = Op::HasValue}, {value}, origin(expression.span));
   }
   const std::vector<ir::Slot>& slots = specification_.terms.slots(value.term());
   const Origin place = slots.size() == 1 ? origin(expression.span) : implied(expression.span);
@@ -200,8 +217,22 @@ Meaning Lowerer::comparison(const Expression& expression) {
   if (!unify(left, right, expression, expression.operands[1])) return {};
   const bool orders = expression.kind != Kind::Equal && expression.kind != Kind::NotEqual;
   if (orders && (left.sort == Sort::String || left.sort == Sort::Bool)) return refuse_operand(expression, left.sort);
-  return build_.formula({.op = Op::Compare, .relation = counted_from<ir::Relation>(Kind::Equal, expression.kind)},
-                        {left, right}, origin(expression.span));
+  return compared(counted_from<ir::Relation>(Kind::Equal, expression.kind), left, right, origin(expression.span));
+}
+
+// An integer that no double equals lies strictly between the one that it was rounded to and the next.
+Meaning Lowerer::compared(ir::Relation relation, const Meaning& left, const Meaning& right, Origin origin) {
+  using enum ir::Relation;
+  const int rounding = right.rounding - left.rounding;
+  if (rounding == 0) return build_.formula({.op = Op::Compare, .relation = relation}, {left, right}, origin);
+  if (relation == Equal || relation == NotEqual) {
+    const Meaning& other = right.rounding != 0 ? left : right;
+    return build_.formula({.op = Op::Compare, .relation = relation == Equal ? NotEqual : Equal}, {other, other},
+                          origin);
+  }
+  const bool below = relation == Less || relation == LessEqual;
+  relation = rounding > 0 ? (below ? Less : GreaterEqual) : (below ? LessEqual : Greater);
+  return build_.formula({.op = Op::Compare, .relation = relation}, {left, right}, origin);
 }
 
 Meaning Lowerer::membership(const Expression& expression) {
@@ -214,7 +245,7 @@ Meaning Lowerer::membership(const Expression& expression) {
     if (!right.failed() && right.known == Meaning::Known::Variable)
       right = fail(member.span, "the list after `in` holds constants only");
     tests.push_back(unify(left, right, expression, member)
-                        ? build_.formula({.op = Op::Compare}, {left, right}, implied(expression.span))
+                        ? compared(ir::Relation::Equal, left, right, implied(expression.span))
                         : Meaning{});
   }
   Meaning result = build_.formula({.op = tests.empty() ? Op::False : Op::Or}, tests, origin(expression.span));
@@ -224,18 +255,25 @@ Meaning Lowerer::membership(const Expression& expression) {
 
 Meaning Lowerer::text_test(const Expression& expression) {
   const Meaning subject = lower(expression.operands[0]);
+  const Expression& right = expression.operands[1];
   const Meaning operand =
-      constant(expression.operands[1], Sort::String, fmt::format("the right side of `{}`", expression.text));
+      expression.kind == Kind::Matches ? constant(right, Sort::String, "the right side of `matches`") : lower(right);
   if (subject.failed() || operand.failed()) return {};
+  if (operand.sort != Sort::String) {
+    return fail(right.span, fmt::format("the right side of `{}` must be a string, not {}", expression.text,
+                                        described(operand.sort)));
+  }
   if (subject.sort != Sort::String) return refuse_operand(expression, subject.sort);
+  const auto test = counted_from<ir::TextTest>(Kind::Matches, expression.kind);
+  if (operand.known == Meaning::Known::Variable) {
+    return build_.formula({.op = Op::TestTexts, .test = test}, {subject, operand}, origin(expression.span));
+  }
   const std::string& text = build_[operand].text;
   if (expression.kind == Kind::Matches) {
     if (const auto problem = ir::regex_error(text))
       return fail(expression.operands[1].span, "bad regular expression: " + *problem);
   }
-  return build_.formula(
-      {.op = Op::TestText, .test = counted_from<ir::TextTest>(Kind::Matches, expression.kind), .text = text}, {subject},
-      origin(expression.span));
+  return build_.formula({.op = Op::TestText, .test = test, .text = text}, {subject}, origin(expression.span));
 }
 
 }  // namespace nwp::frontend

@@ -1,11 +1,13 @@
 #include <fmt/core.h>
 
-#include "frontend/extract.h"
 #include "frontend/glosses.h"
 #include "frontend/input_item.h"
 #include "frontend/literals.h"
 #include "frontend/lower/lowerer.h"
 #include "frontend/render.h"
+#include "ir/parts.h"
+#include "ir/reach.h"
+#include "ir/traits.h"
 
 namespace nwp::frontend {
 namespace {
@@ -21,13 +23,29 @@ Graph uses_of_definitions(const std::vector<Symbol>& symbols) {
     if (!is_definition(symbols[id]) || !symbols[id].item->body) continue;
     walk(*symbols[id].item->body, [&](const Expression& each) {
       const SymbolId used = each.name.symbol;
-      if (used != kNoSymbol && each.source == ir::Source::Own && is_definition(symbols[used])) uses[id].push_back(used);
+      if (used != kNoSymbol && is_definition(symbols[used])) uses[id].push_back(used);
     });
   }
   return uses;
 }
 
 bool is_neighbour(const ir::Slot& slot) { return slot.source != ir::Source::Own && slot.source != ir::Source::Return; }
+
+bool is_in_span_rules(const ir::SourceFile& file) {
+  return file.is_standard && file.path.find("spans") != std::string::npos;
+}
+
+// `no_n_plus_one` could be assumed before it compared queries, and it still can.
+bool relates_values(const ir::Specification& specification, const std::vector<ir::SourceFile>& files,
+                    const ir::Dependencies& parts) {
+  ir::TraitTable traits(specification);
+  return std::ranges::any_of(parts.formulas, [&](ir::FormulaId id) {
+    const ir::Formula& formula = specification.formulas[id];
+    bool is_new = formula.op >= ir::Formula::Op::HasValue && formula.op != ir::Formula::Op::TimeOrdered;
+    for_each_part(formula, ir::Overloaded{[&](ir::TermId term) { is_new |= !traits[term].plain; }, [](auto) {}});
+    return is_new && !is_in_span_rules(files[specification.formulas.span(id).file]);
+  });
+}
 
 }  // namespace
 
@@ -79,6 +97,12 @@ void Lowerer::lower_definitions() {
 
 void Lowerer::lower_definition(SymbolId symbol) {
   const Item& item = *program_.symbols[symbol].item;
+  const auto is_field = [&](const Parameter& each) { return program_.symbols[each.name.symbol].sort == Sort::Field; };
+  if (!item.broken && std::ranges::any_of(item.parameters, is_field)) {
+    // The types in its body are known only at each use.
+    meanings_[symbol] = build_.placeholder(Sort::Formula);
+    return;
+  }
   Meaning meaning;
   if (!item.broken) {
     on_placeholders_ = !item.parameters.empty();
@@ -104,7 +128,7 @@ void Lowerer::lower_item(const Item& item, bool applies) {
   }
   if (item.kind == Item::Kind::Assume) {
     const Meaning body = closed_formula(*item.body, "an `assume`");
-    if (applies) specification_.assumptions.push_back({item.span, body.formula()});
+    if (applies && !body.failed()) specification_.assumptions.push_back({item.span, body.formula()});
   }
   if (item.kind == Item::Kind::Assert) {
     const Meaning body = closed_formula(*item.body, "an `assert`");
@@ -127,9 +151,26 @@ Meaning Lowerer::closed_formula(const Expression& body, std::string_view where) 
               "Say which nodes it is about, as in `every node { ... }` or `some root[...]`.");
 }
 
+// Automata know all of a conjunction but `time_ordered`, so that becomes an assumption of its own.
+void Lowerer::add_assumption(Span span, ir::FormulaId formula) {
+  const ir::Formula& whole = specification_.formulas[formula];
+  if (whole.op != Op::And || ir::TraitTable(specification_)[formula].plain) {
+    return specification_.assumptions.push_back({span, formula});
+  }
+  for (const ir::FormulaId operand : whole.operands) add_assumption(span, operand);
+}
+
 void Lowerer::check_assumptions() {
+  for (const ir::Assumption& written : std::exchange(specification_.assumptions, {})) {
+    add_assumption(written.span, written.formula);
+  }
   for (const ir::Assumption& assumption : specification_.assumptions) {
-    const std::set<ir::Slot> slots = reach(specification_, {assumption.formula}).slots;
+    const ir::Dependencies parts = reach(specification_, {assumption.formula});
+    if (relates_values(specification_, program_.files, parts)) {
+      fail(assumption.span, "an `assume` may not use named nodes, `value`, totals or functions",
+           "Make it a `property`, which is checked all the same.");
+    }
+    const std::set<ir::Slot>& slots = parts.slots;
     const auto slot = std::ranges::find_if(slots, is_neighbour);
     if (slot == slots.end()) continue;
     const std::string_view owner = slot->source == ir::Source::Parent     ? "parent"

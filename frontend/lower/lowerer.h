@@ -6,6 +6,7 @@
 
 #include "frontend/compilation.h"
 #include "frontend/dependencies.h"
+#include "frontend/functions.h"
 #include "frontend/lower/builder.h"
 
 namespace nwp::frontend {
@@ -30,6 +31,7 @@ class Lowerer {
   void lower_definition(SymbolId symbol);
   void lower_item(const Item& item, bool applies);
   Meaning closed_formula(const Expression& body, std::string_view where);
+  void add_assumption(Span span, ir::FormulaId formula);
   void check_assumptions();
   void check_keys();
   void check_attributes_are_read();
@@ -60,6 +62,7 @@ class Lowerer {
   Meaning node_kind(const Expression& expression);
   Meaning presence(const Expression& expression);
   Meaning comparison(const Expression& expression);
+  Meaning compared(ir::Relation relation, const Meaning& left, const Meaning& right, Origin origin);
   Meaning membership(const Expression& expression);
   Meaning text_test(const Expression& expression);
 
@@ -67,7 +70,9 @@ class Lowerer {
   Meaning number(const Expression& literal);
   Meaning unary(const Expression& expression);
   Meaning arithmetic(const Expression& expression);
-  Meaning by_constant(const Expression& expression, ir::Term::Op op, Meaning left, Meaning right);
+  Meaning shift(const Expression& expression, ir::Term::Op op, const Meaning& left, const Meaning& right);
+  Meaning scale(const Expression& expression, ir::Term::Op op, Meaning left, Meaning right);
+  Meaning float_arithmetic(const Expression& expression, const Meaning& left, const Meaning& right);
   Meaning apply(ir::Term::Op op, const Meaning& left, const Meaning& right, Span span);
   Meaning convert(const Meaning& value, Sort sort, Span span);
   bool unify(Meaning& left, Meaning& right, const Expression& operation, const Expression& right_operand);
@@ -76,18 +81,38 @@ class Lowerer {
 
   // selections.cpp
   Meaning selection(const Expression& expression);
+  Meaning filter(const Expression& selected);
+  Meaning named_body(const Expression& quantifier);
+  Meaning value_quantifier(const Expression& expression);
+  Meaning bounds(const Expression& quantifier, ir::Formula& result);
+  Meaning read_along(ir::Axis axis, Meaning inside, Span span);
   ir::PatternId pattern(const Expression& expression, Meaning& traits);
   ir::Pattern repeat(const Expression& expression, Meaning& traits);
   uint32_t count(const Expression& expression, Meaning& traits);
 
+  // functions.cpp
+  Meaning function(const Expression& call, const Function& callee);
+  Meaning total(const Expression& call, const Function& callee);
+  Meaning conversion(const Expression& call, const Function& callee);
+  Meaning rewriting(const Expression& call, const Function& callee);
+  Meaning refuse_argument(const Expression& call, size_t position, Sort sort, std::string_view wanted);
+
   // references.cpp
   Meaning reference(const Expression& expression);
+  Meaning undotted(const Expression& expression);
+  Meaning dotted(const Expression& expression);
+  Meaning at_named_node(const Meaning& read, const Expression& expression);
+  Meaning at_neighbour(const Meaning& read, const Expression& expression);
+  std::optional<ir::TermId> with_neighbours_slots(ir::TermId id, ir::Source source);
+  SymbolId field_named(const Expression& expression);
   Meaning field(SymbolId symbol, ir::Source source, Span span);
   Meaning built_in_field(SymbolId built_in, ir::Source source, Span span);
   ir::FieldId field_id(const Symbol& symbol);
   Meaning call(const Expression& expression);
   Meaning argument(const Expression& expression, const Symbol& parameter);
   Meaning expand(const Expression& expression, std::vector<Meaning> arguments);
+
+  uint32_t new_variable();
 
   // Inside a call, the fault is reported at the outermost one: the `let` on its own was sound, so its arguments are
   // not.
@@ -109,6 +134,7 @@ class Lowerer {
   std::map<std::pair<std::string, Sort>, ir::FieldId> field_ids_;
   std::vector<FieldPlaces> field_places_;
   std::map<CallKey, Meaning> expansions_;
+  std::vector<bool> variable_is_used_;  // for each binder that has been lowered
 
   std::vector<Meaning> arguments_;        // of the `let` whose body is being lowered
   std::vector<const Expression*> calls_;  // that are being expanded, outermost first

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "frontend/extract.h"
 #include "frontend/lower/lowerer.h"
+#include "ir/parts.h"
 
 namespace nwp::frontend {
 namespace {
@@ -11,26 +11,35 @@ namespace {
 // The axes between the top of a formula and a part of it.
 enum class Way : uint8_t { NoAxis, Downward, Elsewhere };
 
-Way after(Way way, const ir::Formula& formula) {
-  if (!formula.is_selection()) return way;
-  const bool downward = formula.axis == ir::Axis::Child || formula.axis == ir::Axis::Descendant;
-  return std::max(way, downward ? Way::Downward : Way::Elsewhere);
+Way after(Way way, ir::Axis axis) {
+  return std::max(way, axis == ir::Axis::Child || axis == ir::Axis::Descendant ? Way::Downward : Way::Elsewhere);
 }
 
-// The recursive definitions from `first` on that `body` names, and by which ways.
-std::set<std::pair<uint32_t, Way>> references(const ir::Formulas& formulas, ir::FormulaId body, uint32_t first) {
+// Finds the recursive definitions from `first` on that a formula names, and by which ways.
+struct ReferenceFinder {
+  const ir::Specification& specification;
+  uint32_t first;
   std::set<std::pair<uint32_t, Way>> found;
   std::set<std::pair<ir::FormulaId, Way>> seen;
-  for (std::vector open{std::pair(body, Way::NoAxis)}; !open.empty();) {
-    const auto [id, way] = open.back();
-    open.pop_back();
-    if (!seen.emplace(id, way).second) continue;
-    const ir::Formula& formula = formulas[id];
-    if (formula.op == ir::Formula::Op::Recursive && formula.index >= first) found.emplace(formula.index - first, way);
-    for (const ir::FormulaId part : parts_of(formulas, id)) open.emplace_back(part, after(way, formula));
+
+  template <class Owner>
+  void visit_parts(const Owner& owner, Way way) {
+    ir::for_each_part(owner, [&](auto part) { visit(part, way); });
   }
-  return found;
-}
+
+  void visit(ir::Slot /*slot*/, Way /*way*/) {}
+  void visit(ir::PatternId id, Way way) { visit_parts(specification.formulas[id], way); }
+  void visit(ir::TermId id, Way way) {
+    const ir::Term& term = specification.terms[id];
+    visit_parts(term, term.is_total() ? after(way, specification.formulas[term.selection].axis) : way);
+  }
+  void visit(ir::FormulaId id, Way way) {
+    if (!seen.emplace(id, way).second) return;
+    const ir::Formula& formula = specification.formulas[id];
+    if (formula.op == ir::Formula::Op::Recursive && formula.index >= first) found.emplace(formula.index - first, way);
+    visit_parts(formula, formula.is_selection() ? after(way, formula.axis) : way);
+  }
+};
 
 // The first of `members` that is on a cycle among them alone.
 std::optional<SymbolId> first_on_cycle(const std::vector<SymbolId>& members, const Graph& uses) {
@@ -115,8 +124,9 @@ bool Lowerer::check_cycle_members(const Component& cycle, const Graph& uses) {
 void Lowerer::check_cycle_axes(const std::vector<SymbolId>& members, uint32_t first_index) {
   Graph at_same_node(members.size());
   for (uint32_t at = 0; at < members.size(); ++at) {
-    const ir::FormulaId body = specification_.recursive[first_index + at].body;
-    for (const auto& [target, way] : references(specification_.formulas, body, first_index)) {
+    ReferenceFinder finder{specification_, first_index};
+    finder.visit(specification_.recursive[first_index + at].body, Way::NoAxis);
+    for (const auto& [target, way] : finder.found) {
       if (way == Way::Elsewhere)
         return report_cycle(members[at], "through an axis other than `child` and `descendant`");
       if (way == Way::NoAxis) at_same_node[at].push_back(target);

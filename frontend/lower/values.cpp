@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "frontend/literals.h"
 #include "frontend/lower/lowerer.h"
 
@@ -85,8 +87,11 @@ Meaning Lowerer::unary(const Expression& expression) {
     return apply(TermOp::Negate, operand, operand, expression.span);
   if (expression.kind == Kind::Negate && operand.sort == Sort::Bits)
     return apply(TermOp::Subtract, build_.number(Sort::Bits, 0), operand, expression.span);
-  if (expression.kind == Kind::Negate && operand.sort == Sort::Float && operand.known != Known::Variable) {
-    return operand.known == Known::Constant ? build_.real(-build_[operand].real) : operand;
+  if (expression.kind == Kind::Negate && operand.sort == Sort::Float) {
+    if (operand.known != Known::Constant) return build_.term({.op = TermOp::Negate}, {operand});
+    Meaning negated = build_.real(-build_[operand].real);
+    negated.rounding = static_cast<int8_t>(-operand.rounding);
+    return negated;
   }
   return refuse_operand(expression, operand.sort);
 }
@@ -99,31 +104,62 @@ Meaning Lowerer::arithmetic(const Expression& expression) {
   if (bitwise) left = convert(left, Sort::Bits, expression.operands[0].span);
   if (left.failed() || right.failed()) return {};
   if (bitwise && left.sort != Sort::Bits) return refuse_operand(expression, left.sort);
-  if (ir::Term{.op = op}.arity() == 1) return by_constant(expression, op, left, right);
+  if (op == TermOp::ShiftLeft || op == TermOp::ShiftRight) return shift(expression, op, left, right);
+  const bool has_float = left.sort == Sort::Float || right.sort == Sort::Float;
+  if (ir::Term{.op = op}.arity() == 1 && !has_float) return scale(expression, op, left, right);
   if (!unify(left, right, expression, expression.operands[1])) return {};
+  if (has_float && op != TermOp::Modulo) return float_arithmetic(expression, left, right);
   if (left.sort != Sort::Bits && !is_int(left.sort)) return refuse_operand(expression, left.sort);
   return apply(op, left, right, expression.span);
 }
 
-Meaning Lowerer::by_constant(const Expression& expression, TermOp op, Meaning left, Meaning right) {
-  const bool shifts = op == TermOp::ShiftLeft || op == TermOp::ShiftRight;
+Meaning Lowerer::shift(const Expression& expression, TermOp op, const Meaning& left, const Meaning& right) {
   const Span right_span = expression.operands[1].span;
-  if (!shifts && !is_int(left.sort)) return refuse_operand(expression, left.sort);
-  if (!is_int(right.sort) && !(shifts && right.sort == Sort::Bits)) return refuse_operand(expression, right.sort);
-  if (!shifts && right.sort == Sort::Int) left.sort = Sort::Int;
-  if (op == TermOp::Multiply && right.known == Known::Variable) std::swap(left, right);
-
-  if (right.known == Known::Variable && op == TermOp::Multiply) {
-    return fail(expression.span, "one side of `*` must be a constant", "Only linear arithmetic can be decided.");
-  }
+  if (!is_int(right.sort) && right.sort != Sort::Bits) return refuse_operand(expression, right.sort);
   if (right.known == Known::Variable)
     return fail(right_span, fmt::format("the right side of `{}` must be a constant", expression.text));
-  const Int128 amount = build_[right].number;
-  if (shifts && (amount < 0 || amount > 63)) return fail(right_span, "a shift is by 0 to 63 places");
-  if (!shifts && op != TermOp::Multiply && amount <= 0) {
-    return fail(right_span, fmt::format("the right side of `{}` must be positive", expression.text));
-  }
+  if (build_[right].number < 0 || build_[right].number > 63) return fail(right_span, "a shift is by 0 to 63 places");
   return apply(op, left, right, expression.span);
+}
+
+// Automata can multiply by a constant and divide by a positive one. The rest is left to the engine for values.
+Meaning Lowerer::scale(const Expression& expression, TermOp op, Meaning left, Meaning right) {
+  if (!is_int(left.sort)) return refuse_operand(expression, left.sort);
+  if (!is_int(right.sort)) return refuse_operand(expression, right.sort);
+  if (right.sort == Sort::Int) left.sort = Sort::Int;
+  if (op == TermOp::Multiply && right.known == Known::Variable) std::swap(left, right);
+  if (right.known == Known::Variable) {
+    const TermOp general = op == TermOp::Multiply ? TermOp::Product
+                           : op == TermOp::Divide ? TermOp::Quotient
+                                                  : TermOp::Remainder;
+    return build_.term({.op = general}, {left, right});
+  }
+  const Int128 amount = build_[right].number;
+  if (op == TermOp::Multiply || amount > 0) return apply(op, left, right, expression.span);
+  if (amount == 0) {
+    return fail(expression.operands[1].span, fmt::format("the right side of `{}` must not be 0", expression.text));
+  }
+  const auto negated = [&](const Meaning& value) { return apply(TermOp::Negate, value, value, expression.span); };
+  const Meaning mirrored = apply(op, negated(left), negated(right), expression.span);
+  return op == TermOp::Divide ? mirrored : negated(mirrored);
+}
+
+Meaning Lowerer::float_arithmetic(const Expression& expression, const Meaning& left, const Meaning& right) {
+  const Kind kind = expression.kind;
+  const double first = build_[left].real;
+  const double second = build_[right].real;
+  if (kind == Kind::Divide && right.known == Known::Constant && second == 0) {
+    return fail(expression.operands[1].span, "the right side of `/` must not be 0");
+  }
+  const Known known = std::max(left.known, right.known);
+  if (known == Known::Placeholder) return build_.placeholder(Sort::Float);
+  const double folded = kind == Kind::Add        ? first + second
+                        : kind == Kind::Subtract ? first - second
+                        : kind == Kind::Multiply ? first * second
+                                                 : first / second;
+  if (known == Known::Constant && std::isfinite(folded)) return build_.real(folded);
+  const TermOp op = kind == Kind::Multiply ? TermOp::Product : kind == Kind::Divide ? TermOp::Quotient : term_op(kind);
+  return build_.term({.op = op}, {left, right});
 }
 
 // An operation with one operand gets it twice.
@@ -146,7 +182,16 @@ Meaning Lowerer::convert(const Meaning& value, Sort sort, Span span) {
   if (value.sort != Sort::Integer || (sort != Sort::Int && sort != Sort::Bits && sort != Sort::Float)) return value;
   if (value.known == Known::Placeholder) return build_.placeholder(sort);
   const Int128 number = build_[value].number;
-  if (sort == Sort::Float) return build_.real(static_cast<double>(number));
+  if (sort == Sort::Float) {
+    const auto nearest = static_cast<double>(number);
+    Meaning real = build_.real(nearest);
+    if (nearest >= 0x1p127 || static_cast<Int128>(nearest) > number) {
+      real.rounding = 1;
+    } else if (static_cast<Int128>(nearest) < number) {
+      real.rounding = -1;
+    }
+    return real;
+  }
   if (sort == Sort::Bits && number != static_cast<uint64_t>(number)) {
     return fail(span, "this is outside the range of bits, 0 to 0xffff_ffff_ffff_ffff");
   }
@@ -163,7 +208,8 @@ bool Lowerer::unify(Meaning& left, Meaning& right, const Expression& operation, 
     fail(operation.kind == Kind::In ? right_operand.span : operation.span,
          fmt::format("`{}` has {} on its left and {} on its right", operation.text, described(left.sort),
                      described(right.sort)),
-         "Types never mix, except that an integer literal also serves as bits or a float.");
+         "Types never mix, except that an integer literal also serves as bits or a float. `float`, `round` and `int` "
+         "convert.");
   }
   return left.sort == right.sort && left.sort != Sort::Formula;
 }
@@ -180,7 +226,6 @@ Meaning Lowerer::constant(const Expression& expression, Sort sort, std::string_v
 Meaning Lowerer::refuse_operand(const Expression& operation, Sort sort) {
   std::string detail;
   if (sort == Sort::Formula) detail = "Formulas are joined by `and`, `or`, `implies` and `iff`.";
-  if (sort == Sort::Float && !operation.is_comparison()) detail = "Floats can be compared, and have no arithmetic.";
   if (is_int(sort) && !operation.is_comparison()) detail = "It is an operator of the type `bits`.";
   return fail(operation.span, fmt::format("`{}` does not apply to {}", operation.text, described(sort)), detail);
 }

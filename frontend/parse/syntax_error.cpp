@@ -127,10 +127,6 @@ class Explainer {
     if (code_.is(at_ - 1, Token::Kind::Number) && contains({"ns", "us", "µs", "μs", "ms", "s"}, found_)) {
       return "A duration is one word that ends in ns, us, ms or s, as in 250us.";
     }
-    if (after_name && found_ == "." && code_.is(at_ + 1, Token::Kind::Name)) {
-      return fmt::format("Give a key with dots a name of its own, as in: field {0}_{1}: string from \"{0}.{1}\"",
-                         before, after);
-    }
     if (found_ == "not" && contains({"in", "matches", "contains", "starts", "ends"}, after)) {
       return "`not` goes before the whole test, as in: not x in [1, 2]";
     }
@@ -141,9 +137,6 @@ class Explainer {
     if (before == "has" && contains(axis_words(), found_)) return fmt::format("Write `some {}`.", found_);
     if (expects("ancestor") && contains({"sibling", "siblings", "next", "previous"}, found_)) {
       return "The sibling axes are `later sibling` and `earlier sibling`.";
-    }
-    if (found_ == "{" && !expects("match") && !expects("(") && (before == "]" || contains(axis_words(), before))) {
-      return "Only `every` takes a body. Put the condition in the filter, as in: some child[\"a\" and is call]";
     }
     if (found_ == "->" && before != "=") return "One formula `implies` another.";
     return {};
@@ -213,12 +206,11 @@ class Explainer {
   }
 
   std::string advice() const {
-    if (expects("match") || (failure_.literals.empty() && !failure_.name && code_.text(at_ - 1) == "parent")) {
-      return "A selection needs `some`, `no`, `every` or a count before it, or `match` after it.";
+    if (expects("{") && (failure_.literals.size() == 1 || expects("as")) && code_.text(first_) != "automaton" &&
+        code_.text(first_) != "test") {
+      return "`every`, `as` and `value` take a body, as in: every node[\"a\"] { some child }";
     }
-    if (failure_.literals == Words{"{"} && code_.text(first_) != "automaton" && code_.text(first_) != "test") {
-      return "`every` takes a body, as in: every node[\"a\"] { some child }";
-    }
+    if (failure_.literals == Words{"of"}) return "It reads: every value v of FIELD { ... }";
     if (expects("push") || expects("pop")) return "A call pushes a stack symbol, and a return pops one or `empty`.";
     if (!cut_short() && found_ != "]" && found_ != "}" && in_pattern()) {
       return "A pattern joins nodes with `,` and `|`. A node is a string, a name, `_` or a formula in brackets.";

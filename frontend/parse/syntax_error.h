@@ -23,6 +23,9 @@ struct CodeTokens {
 };
 
 // Where the parser stopped, and what it could have gone on with.
+inline constexpr const char* kSelectionAdvice =
+    "A selection needs `some`, `no`, `every` or a count before it, or `match` after it. `count(...)` gives its size.";
+
 struct SyntaxFailure {
   size_t token = 0;
   std::vector<std::string_view> literals;

@@ -83,7 +83,7 @@ class TreeBuilder {
     } else if (auto* let = as<Parser::LetItemContext>(context)) {
       item.kind = Item::Kind::Let;
       item.name = name(let->id);
-      for (auto* each : let->parameters) item.parameters.push_back({name(each->id), name(each->type)});
+      for (auto* each : let->parameters) item.parameters.push_back({name(each->id), name(each->stop)});
       item.body = expression(let->body);
     } else if (auto* property = as<Parser::PropertyItemContext>(context)) {
       item.kind = Item::Kind::Property;
@@ -125,7 +125,8 @@ class TreeBuilder {
     return {code_.file, span(rule->start).begin, span(rule->stop).end};
   }
   std::string_view text(antlr4::Token* token) const { return code_.text(token->getTokenIndex()); }
-  Name name(antlr4::ParserRuleContext* rule) const { return {std::string(text(rule->start)), span(rule->start)}; }
+  Name name(antlr4::Token* token) const { return {std::string(text(token)), span(token)}; }
+  Name name(antlr4::ParserRuleContext* rule) const { return name(rule->start); }
 
   template <class... Operands>
   Expression node(Kind kind, antlr4::ParserRuleContext* rule, Operands&&... operands) const {
@@ -223,22 +224,51 @@ class TreeBuilder {
     if (auto* named = as<Parser::NamedContext>(context)) return use(named->target);
     if (auto* dotted = as<Parser::DottedContext>(context)) return other_field(dotted->target);
     if (auto* group = as<Parser::GroupContext>(context)) return node(Kind::Group, context, expression(group->inner));
-    if (auto* has = as<Parser::PresenceContext>(context)) {
-      return has->target == nullptr ? node(Kind::HasReturn, context) : node(Kind::Has, context, path(has->target));
-    }
+    if (auto* has = as<Parser::PresenceContext>(context)) return presence(has);
     if (auto* is = as<Parser::NodeKindContext>(context)) {
       return node(text(is->what) == "call" ? Kind::IsCall : Kind::IsEvent, context);
     }
     if (auto* counting = as<Parser::CountingContext>(context)) {
-      Expression result = node(counting_kind(text(counting->how)), context, selection(counting->selected));
+      Expression result = node(counting_kind(text(counting->how)), context, range(counting));
       if (counting->bound != nullptr) result.operands.push_back(amount(counting->bound));
+      if (counting->body != nullptr) result.operands.push_back(expression(counting->body));
       return result;
     }
     if (auto* every = as<Parser::UniversalContext>(context)) {
-      return node(Kind::Every, context, selection(every->selected), expression(every->body));
+      return node(Kind::Every, context, range(every), expression(every->body));
     }
     auto* matching = as<Parser::MatchingContext>(context);
+    if (matching->shape == nullptr) return argument_selection(matching);
     return node(Kind::Match, context, selection(matching->selected), pattern(matching->shape));
+  }
+
+  Expression presence(Parser::PresenceContext* context) {
+    if (context->target != nullptr) return node(Kind::Has, context, use(context->target));
+    if (context->other != nullptr) return node(Kind::Has, context, other_field(context->other));
+    if (context->inner == nullptr) return node(Kind::HasReturn, context);
+    Expression group = node(Kind::Group, context, expression(context->inner));
+    group.span.begin = code_.span(context->start->getTokenIndex() + 1).begin;
+    return node(Kind::Has, context, std::move(group));
+  }
+
+  // What a quantifier ranges over.
+  template <class Quantifier>
+  Expression range(Quantifier* context) {
+    Parser::ValueRangeContext* values = context->ranged;
+    Expression result = values == nullptr ? selection(context->selected)
+                                          : node(Kind::ValueRange, values, reference(values->target, values->target));
+    if (Parser::NameContext* id = values == nullptr ? context->id : values->id) result.name = name(id);
+    return result;
+  }
+
+  Expression argument_selection(Parser::MatchingContext* context) {
+    if (dynamic_cast<Parser::UseContext*>(context->parent->parent) != nullptr) return selection(context->selected);
+    const size_t next = context->stop->getTokenIndex() + 1;
+    ir::Diagnostic error = error_at(span(context), "a selection alone is no formula and no value", kSelectionAdvice);
+    if (code_.text(next) == "matches") {
+      error = {.span = code_.span(next), .message = "a selection is followed by `match`", .replacement = "match"};
+    }
+    throw Refusal{std::move(error)};
   }
 
   Expression literal(antlr4::Token* token) {
@@ -266,6 +296,11 @@ class TreeBuilder {
 
   Expression other_field(Parser::OtherFieldContext* context) const {
     Expression result = reference(context, context->id);
+    if (context->named != nullptr) {
+      result.owner = name(context->named);
+      if (context->ofReturn != nullptr) result.source = ir::Source::Return;
+      return result;
+    }
     const std::string_view owner = text(context->owner);
     result.source = owner == "return"   ? ir::Source::Return
                     : owner == "parent" ? ir::Source::Parent

@@ -11,7 +11,7 @@ constexpr size_t kMostRemembered = size_t{1} << 21;
 
 }  // namespace
 
-Diagrams::Diagrams(Budget& budget) : budget_(budget), nodes_(2), unique_(budget), recent_(kFewestRemembered) {}
+Diagrams::Diagrams(Budget& budget) : budget_(budget), nodes_(2), unique_(budget, true), recent_(kFewestRemembered) {}
 
 bool Diagrams::excludes(AtomId atom, Guard guard) const {
   const Placement& placement = placements_[atom.index];
@@ -25,7 +25,7 @@ Guard Diagrams::make(AtomId atom, Guard low, Guard high) {
   if (guard.index == nodes_.size()) {
     nodes_.push_back({{atom, low, high}, past_level, topics(atom) | topics(low) | topics(high)});
     if (nodes_.size() * 4 > recent_.size() && recent_.size() < kMostRemembered) recent_.assign(recent_.size() * 4, {});
-    budget_.hold(nodes_.size() * (sizeof(Entry) + 40));
+    budget_.grow(sizeof(Entry) + 4);
   }
   return guard;
 }

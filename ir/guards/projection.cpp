@@ -2,6 +2,7 @@
 
 #include <cfloat>
 #include <cmath>
+#include "ir/shares.h"
 
 #include "ir/guards/solver.h"
 #include "ir/guards/test_points.h"
@@ -10,8 +11,6 @@ namespace nwp::ir {
 namespace {
 
 constexpr int kMostGuesses = 6;
-// Values with quotients in them can make hard questions, and the solver's own elimination is still to be tried.
-constexpr double kTryingShare = 0.02;
 
 bool is_of_return(Slot slot) { return slot.source == Source::Return; }
 
@@ -72,7 +71,7 @@ Projection::Result Projection::eliminate(const Words& part) {
 
   const Slot slot = *std::ranges::find_if(slots, is_of_return);
   const bool is_text = guards_.type(slot) == Type::String;
-  std::optional<Guard> rest = is_text ? std::nullopt : attempt(guards_.budget(), kTryingShare, [&] {
+  std::optional<Guard> rest = is_text ? std::nullopt : attempt(guards_.budget(), share::kTestPoints, [&] {
                                                          return by_trying_values(part, slot);
                                                        }).value_or(std::nullopt);
   if (!rest) {

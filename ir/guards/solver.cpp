@@ -17,7 +17,7 @@ bool remembered(std::vector<Answer>& answers, uint32_t question, const Work& wor
 
 }  // namespace
 
-Solver::Solver(Guards& guards) : guards_(guards), parts_(guards.budget()), searches_(guards.budget()) {}
+Solver::Solver(Guards& guards) : guards_(guards), parts_(guards.budget(), true), searches_(guards.budget(), true) {}
 
 Theory& Solver::theory(Cube part) {
   const bool text = guards_.type(guards_.slots(atom_of(part[0]))[0]) == Type::String;

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "ir/hedge_automaton.h"
+#include "ir/parts.h"
+#include "ir/traits.h"
 
 namespace nwp::passes {
 
@@ -12,51 +14,59 @@ namespace {
 
 class Surveyor {
  public:
-  explicit Surveyor(const Specification& specification) : specification_(specification) {}
+  explicit Surveyor(const Specification& specification) : specification_(specification), traits_(specification) {}
 
   void visit(FormulaId id, bool enclosed) {
     if (!seen_.emplace(id, enclosed).second) return;
     result.formulas.insert(id);
     const Formula& formula = specification_.formulas[id];
-    if (formula.op == Formula::Op::Has) note(formula.slot);
-    if (formula.op == Formula::Op::Compare || formula.op == Formula::Op::TestText) note(formula.left);
-    if (formula.op == Formula::Op::Compare) note(formula.right);
-    if (formula.op == Formula::Op::Every) (enclosed ? result.inner_everys : result.everys).push_back(id);
+    if (formula.op == Formula::Op::Every && traits_[formula.operands[0]].plain) {
+      (enclosed ? result.inner_everys : result.everys).push_back(id);
+    }
     if (formula.op == Formula::Op::Recursive) visit(specification_.recursive[formula.index].body, true);
-    if (formula.op == Formula::Op::Match) visit(formula.pattern);
     if (formula.op == Formula::Op::Automaton) {
       for (const auto& transition : specification_.automata[formula.index].transitions) visit(transition.guard, true);
     }
-    const bool along_stack = formula.axis == Axis::Parent || formula.axis == Axis::Ancestor;
-    result.about_order = result.about_order || formula.op == Formula::Op::Automaton ||
-                         (formula.op == Formula::Op::Match && !along_stack) ||
-                         (formula.is_selection() && formula.axis >= Axis::LaterSibling);
-    for (const FormulaId operand : formula.operands) visit(operand, enclosed || formula.is_selection());
+    result.about_order |= formula.op == Formula::Op::Automaton || formula.op == Formula::Op::TimeOrdered;
+    if (formula.is_selection()) note(formula.axis, formula.op == Formula::Op::Match);
+    visit_parts(formula, enclosed || formula.is_selection() || formula.op == Formula::Op::Values);
   }
 
   Survey result;
 
  private:
-  void visit(PatternId id) {
-    if (!seen_patterns_.insert(id).second) return;
-    const Pattern& pattern = specification_.formulas[id];
-    if (pattern.op == Pattern::Op::Node) visit(pattern.formula, true);
-    for (const PatternId part : pattern.parts) visit(part);
+  template <class Owner>
+  void visit_parts(const Owner& owner, bool enclosed) {
+    for_each_part(owner, [&](auto part) { this->visit(part, enclosed); });
   }
 
-  void note(TermId term) {
-    for (const Slot slot : specification_.terms.slots(term)) note(slot);
+  void visit(PatternId id, bool /*enclosed*/) {
+    if (seen_patterns_.insert(id).second) visit_parts(specification_.formulas[id], true);
   }
 
-  void note(Slot slot) {
+  void visit(TermId id, bool /*enclosed*/) {
+    if (!seen_terms_.insert(id).second) return;
+    const Term& term = specification_.terms[id];
+    if (term.op >= Term::Op::First) note(specification_.formulas[term.selection].axis, true);
+    visit_parts(term, true);
+  }
+
+  void visit(Slot slot, bool /*enclosed*/) {
     result.fields.insert(slot.field);
-    result.uses_neighbours = result.uses_neighbours || slot.source >= Source::Parent;
-    result.about_order = result.about_order || slot.source >= Source::Previous;
+    result.uses_neighbours |= slot.source >= Source::Parent;
+    result.about_order |= slot.source >= Source::Previous;
+  }
+
+  void note(Axis axis, bool in_order) {
+    const bool along_stack = axis == Axis::Parent || axis == Axis::Ancestor;
+    result.about_order |= axis >= Axis::LaterSibling || (in_order && !along_stack);
   }
 
   const Specification& specification_;
+  TraitTable traits_;
   std::set<std::pair<FormulaId, bool>> seen_;
   std::set<PatternId> seen_patterns_;
+  std::set<TermId> seen_terms_;
 };
 
 }  // namespace

@@ -12,7 +12,8 @@ struct Survey {
   std::set<ir::FormulaId> formulas;
   bool uses_neighbours = false;
   bool about_order = false;
-  std::vector<ir::FormulaId> everys;  // each `every` that no other selection encloses, as written
+  // Each `every` whose filter relates no values: those that no other selection encloses, as written, and the others.
+  std::vector<ir::FormulaId> everys;
   std::vector<ir::FormulaId> inner_everys;
 };
 

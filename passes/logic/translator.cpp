@@ -1,6 +1,7 @@
 #include "passes/logic/translator.h"
 
 #include <utility>
+#include "ir/shares.h"
 
 #include "passes/hedge/explore.h"
 #include "passes/logic/gating.h"
@@ -11,17 +12,6 @@
 namespace nwp::passes {
 
 using namespace ir;
-
-namespace {
-
-// Trimming is a help and not a need, and an automaton that does not determinize soon has another engine to go to.
-constexpr double kTrimmingShare = 0.005;
-constexpr double kDeterminizationShare = 0.05;
-// Gating costs a monitor some work at each node, so it is tried only where a formula is not small without it.
-constexpr double kUngatedShare = 0.003;
-constexpr double kGatedShare = 0.1;
-
-}  // namespace
 
 Translator::Translator(const Specification& specification, Budget& budget, bool always_gate)
     : specification_(specification),
@@ -67,8 +57,10 @@ Guard Translator::lower(FormulaId id) {
       return guards_.same(operands[0], operands[1]);
     case Formula::Op::Recursive:
       return guard(specification_.recursive[formula.index].body);
-    default:
+    case Formula::Op::False:
       return kNever;
+    default:
+      throw std::logic_error("no automaton reads a formula that relates values");
   }
 }
 
@@ -156,7 +148,7 @@ HedgeAutomaton Translator::translate(FormulaId id) {
     case Formula::Op::Automaton:
       if (!beyond_determinization_.contains(formula.index)) {
         const NestedAutomaton& automaton = trimmed(formula.index);
-        auto result = attempt(budget(), kDeterminizationShare, [&] { return summarize(automaton, guards_); });
+        auto result = attempt(budget(), share::kDeterminization, [&] { return summarize(automaton, guards_); });
         if (result) return std::move(*result);
         beyond_determinization_.insert(formula.index);
       }
@@ -255,7 +247,7 @@ HedgeAutomaton Translator::without_tracks(const HedgeAutomaton& automaton) {
   if (always_gate_ || std::ranges::none_of(elimination_order(tracks_read(automaton)), has_such_track))
     return without_tracks(automaton, always_gate_);
   for (const bool gated : {false, true}) {
-    const double share = gated ? kGatedShare : kUngatedShare;
+    const double share = gated ? share::kGated : share::kUngated;
     if (auto result = attempt(budget(), share, [&] { return without_tracks(automaton, gated); }))
       return std::move(*result);
   }
@@ -318,7 +310,7 @@ const NestedAutomaton& Translator::trimmed(uint32_t index) {
   if (const auto found = trimmed_.find(index); found != trimmed_.end()) return found->second;
   NestedAutomaton written = as_written(index);
   auto smaller =
-      attempt(budget(), kTrimmingShare, [&] { return without_useless_parts(written, projection_, guards_); });
+      attempt(budget(), share::kTrimming, [&] { return without_useless_parts(written, projection_, guards_); });
   return trimmed_[index] = smaller ? std::move(*smaller) : std::move(written);
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "ir/traits.h"
+
 namespace nwp::passes {
 
 using namespace ir;
@@ -59,10 +61,12 @@ FormulaId fact_about(FormulaId test, bool of_parent, Specification& specificatio
 std::multimap<FieldId, FormulaId> add_neighbour_facts(Specification& specification) {
   std::multimap<FieldId, FormulaId> facts;
   std::set<Slot> seen;
+  TraitTable traits(specification);
   const auto is_parent = [](Slot slot) { return slot.source == Source::Parent; };
   const auto is_previous = [](Slot slot) { return slot.source >= Source::Previous; };
   for (size_t index = 0, count = specification.formulas.size(); index < count; ++index) {
     const FormulaId test(index);
+    if (!traits[test].plain) continue;
     const std::vector<Slot> slots = slots_read(specification.formulas[test], specification.terms);
     for (const Slot slot : slots) {
       if (slot.source < Source::Parent || !seen.insert(slot).second) continue;

@@ -5,9 +5,10 @@
 #include "runtime/engine/program.h"
 
 // The contract between generated code and the engine. As in program.h, the members of what the compiler writes are all
-// eight bytes wide. A change here needs a new number in the `nwp1_` names, since libraries carry the engine with them.
+// eight bytes wide. A change here needs a new number in the `_v2` names, since libraries carry the engine with them.
 namespace nwp::runtime {
 
+enum class Detail : uint8_t;
 enum class EventKind : uint8_t { Call, Return, Event };
 
 // Sets of outcomes, as in ir/hedge_automaton.h.
@@ -72,6 +73,7 @@ struct MachineCode {
   uint64_t property;
   uint64_t number;       // a tally's filter, or the first of the parts that a query of offenders blames
   const LazyCode* lazy;  // if it is set, the rest is not
+  uint64_t value_root;   // likewise: from 1, the formula of Code::values that gives the verdict
   Operation operation;   // on the verdicts of later machines; a machine with one has no tables
   uint64_t first_operand;
   uint64_t operands;
@@ -108,12 +110,16 @@ inline constexpr uint32_t kQueryLanes = 61;  // query i has the bit kFirstQueryL
 struct Core;
 class LazyEngine;
 class LazyRun;
+struct ValueCode;
+class ValueEngine;
+class ValueRun;
 
 struct Code {
   Alert (*steps[3])(Core* core, const Value* values, uint64_t place);  // by EventKind
   // Each machine's letter for the frame's call, if that never returns.
   void (*pending_letters)(const char* frame, uint32_t* letters);
   LazyEngine* (*make_lazy_engine)(const Code* code, uint64_t cache_bytes);  // null if no machine is lazy
+  const ValueCode* values;      // null if no rule relates values across nodes
   Array<MachineCode> machines;  // in the order of their roles, but for the two kinds of query
   uint64_t judges;              // the machines that are not queries
   uint64_t properties;
@@ -144,12 +150,15 @@ struct Core {
   uint64_t events;
   uint64_t undecided;
   Status status;
-  uint8_t explains;
+  Detail detail;
   uint8_t matched;      // for trackers: the latest node to end was a call
   uint8_t starts_open;  // an earlier trace has shown that nothing is certain before the first event
   const Code* code;
   LazyEngine* own_lazy_engine;
-  uint32_t* letters;  // room for Code::pending_letters
+  ValueRun* values;
+  ValueEngine* own_value_engine;
+  const Program* program;  // in a run that explains
+  uint32_t* letters;       // room for Code::pending_letters
 
   MachineState& machine(uint64_t index) { return reinterpret_cast<MachineState*>(this + 1)[index]; }
 };

@@ -1,8 +1,23 @@
 #include "runtime/engine/core.h"
 
+#include <cassert>
 #include <cstdlib>
 #include <utility>
 
+#include "runtime/values/engine.h"
+
+// Turns the states of the machines into verdicts. Generated code steps the machines, and calls here only when one of
+// them may have decided.
+//
+// A judge is a machine that gives a verdict: on the assumptions, on a property, or on an operand of a property. Each
+// has a set of outcomes that are still possible, and it has decided when that set lacks "holds" or lacks "fails":
+//
+//   property p = A or B       A: {holds, fails}   B: {holds, fails}   p: {holds, fails}
+//   an event violates A       A: {fails}          B: {holds, fails}   p: {holds, fails}
+//   an event satisfies B      A: {fails}          B: {holds}          p: {holds}, its verdict
+//
+// The sets only shrink, so a verdict is recorded once and a judge that has decided is watched no more. A set that is
+// empty means that no trace which meets the assumptions starts with these events.
 namespace nwp::runtime {
 namespace {
 
@@ -12,6 +27,7 @@ bool is_judge_of_property(const MachineCode& machine) { return machine.role == M
 
 Status stop(Core& core, Status status) {
   for (uint64_t index = 0; index < core.code->machines.size; ++index) core.machine(index).watched = 0;
+  if (core.values != nullptr) core.values->abandon();
   return core.status = status;
 }
 
@@ -39,47 +55,71 @@ bool ask_lazy_runs(Core& core, const Question& question) {
   return decided;
 }
 
-// What is possible for a machine, if each operand can still go either way that it could on its own.
-uint32_t combined(Core& core, uint64_t index) {
+// A truth of which only this is known.
+struct Prospect {
+  bool can_hold;
+  bool can_fail;
+
+  static Prospect of(uint32_t outcomes) { return {(outcomes & kCanHold) != 0, (outcomes & kCanFail) != 0}; }
+  uint32_t outcomes() const { return (can_hold ? kCanHold : 0) | (can_fail ? kCanHold << 1 : 0); }
+  Prospect negated() const { return {can_fail, can_hold}; }
+  Prospect both(Prospect other) const { return {can_hold && other.can_hold, can_fail || other.can_fail}; }
+  Prospect either(Prospect other) const { return {can_hold || other.can_hold, can_fail && other.can_fail}; }
+  Prospect same(Prospect other) const {
+    return {(can_hold && other.can_hold) || (can_fail && other.can_fail),
+            (can_hold && other.can_fail) || (can_fail && other.can_hold)};
+  }
+};
+
+// What is possible for a judge, if each operand can still go either way that it could on its own.
+Prospect combined(Core& core, uint64_t index) {
   using Operation = MachineCode::Operation;
   const MachineCode& machine = core.code->machines[index];
-  if (machine.operands == 0) return core.machine(index).possible;
-  // A disjunction is the negation of the conjunction of the negations.
-  bool can_hold = true;
-  bool can_fail = false;
-  for (uint64_t at = 0; at < machine.operands; ++at) {
-    const uint32_t operand = combined(core, machine.first_operand + at);
-    bool holds = (operand & kCanHold) != 0;
-    bool fails = (operand & kCanFail) != 0;
-    if (machine.operation == Operation::Or) std::swap(holds, fails);
-    const bool failed_before = can_fail;
-    can_fail = machine.operation == Operation::Iff ? (can_hold && fails) || (can_fail && holds) : can_fail || fails;
-    can_hold = (can_hold && holds) || (machine.operation == Operation::Iff && failed_before && fails);
+  if (machine.operands == 0) return Prospect::of(core.machine(index).possible);
+  assert(machine.first_operand > index);
+  Prospect whole = combined(core, machine.first_operand);
+  for (uint64_t at = 1; at < machine.operands; ++at) {
+    const Prospect next = combined(core, machine.first_operand + at);
+    whole = machine.operation == Operation::And  ? whole.both(next)
+            : machine.operation == Operation::Or ? whole.either(next)
+                                                 : whole.same(next);
   }
-  if (machine.operation == Operation::Not || machine.operation == Operation::Or) std::swap(can_hold, can_fail);
-  return (can_hold ? kCanHold : 0) | (can_fail ? kCanHold << 1 : 0);
+  return machine.operation == Operation::Not ? whole.negated() : whole;
 }
 
-// `possible` gives the outcomes of a deterministic judge. An event that breaks the assumptions gives no verdict.
-template <class Possible>
-Status record_verdicts(Core& core, bool at_end, const Possible& possible) {
-  bool broken = false;
+// Brings the outcomes of the judges without operands up to date. `from_tables` gives those of a deterministic one, and
+// a lazy one has been asked already. Whether the assumptions can still be met.
+template <class FromTables>
+bool refresh_outcomes(Core& core, const FromTables& from_tables) {
+  bool can_be_met = true;
   for_each_watched_judge(core, [&](uint64_t, const MachineCode& machine, MachineState& state) {
     if (machine.operands != 0) return;
-    if (machine.has_tables()) state.possible = possible(machine, state);
-    broken |= (state.possible & (machine.role == MachineCode::Role::Assumptions ? kCanHold : kCanHold | kCanFail)) == 0;
+    if (machine.has_tables()) state.possible = from_tables(machine, state);
+    if (machine.value_root != 0) state.possible = core.values->possible(machine.value_root - 1);
+    const uint32_t allowed = machine.role == MachineCode::Role::Assumptions ? kCanHold : kCanHold | kCanFail;
+    can_be_met &= (state.possible & allowed) != 0;
   });
-  if (broken) return stop(core, Status::AssumptionBroken);
+  return can_be_met;
+}
+
+void record_verdict(Core& core, MachineState& state, bool at_end) {
+  assert(state.count == 0 && core.undecided > 0);
+  state.count = core.events + 1;
+  state.at_end = at_end ? 1 : 0;
+  state.unreported = 1;
+  --core.undecided;
+  if ((state.possible & kCanHold) == 0) core.status = Status::Violated;
+}
+
+// An event that breaks the assumptions gives no verdict.
+template <class FromTables>
+Status record_verdicts(Core& core, bool at_end, const FromTables& from_tables) {
+  if (!refresh_outcomes(core, from_tables)) return stop(core, Status::AssumptionBroken);
   for_each_watched_judge(core, [&](uint64_t index, const MachineCode& machine, MachineState& state) {
-    if (machine.operands != 0) state.possible = combined(core, index);
+    if (machine.operands != 0) state.possible = combined(core, index).outcomes();
     if (is_open(state.possible)) return;
     state.watched = 0;
-    if (!is_judge_of_property(machine)) return;
-    state.count = core.events + 1;
-    state.at_end = at_end ? 1 : 0;
-    state.unreported = 1;
-    --core.undecided;
-    if ((state.possible & kCanHold) == 0) core.status = Status::Violated;
+    if (is_judge_of_property(machine)) record_verdict(core, state, at_end);
   });
   return core.status;
 }
@@ -90,10 +130,26 @@ Status decide(Core& core) {
   });
 }
 
-MachineState* state_of_property(Core& core, uint64_t property) {
+// Leaves in each judge's `left` its state after the whole trace, with each open call taken as one that never returns.
+void close_open_calls(Core& core) {
   const Code& code = *core.code;
-  const uint64_t index = property + (is_judge_of_property(code.machines[0]) ? 0 : 1);
-  return property < code.properties && core.machine(index).count != 0 ? &core.machine(index) : nullptr;
+  for_each_watched_judge(core, [&](uint64_t, const MachineCode& machine, MachineState& state) {
+    state.left = machine.hedge.in(core.top);
+  });
+  for (const char* frame = core.top; frame != core.base; frame -= code.frame_bytes) {
+    code.pending_letters(frame, core.letters);
+    for_each_watched_judge(core, [&](uint64_t index, const MachineCode& machine, MachineState& state) {
+      const uint32_t tree = machine.close(state.left, core.letters[index]);
+      state.left = machine.append(machine.hedge.in(frame - code.frame_bytes), tree);
+    });
+  }
+}
+
+MachineState* state_of_property(Core& core, uint64_t property) {
+  if (property >= core.code->properties) return nullptr;
+  uint64_t index = property;
+  for (const MachineCode* machine = core.code->machines.data; !is_judge_of_property(*machine); ++machine) ++index;
+  return core.machine(index).count != 0 ? &core.machine(index) : nullptr;
 }
 
 bool add_lazy_runs(Core& core, LazyEngine* engine) {
@@ -109,9 +165,19 @@ bool add_lazy_runs(Core& core, LazyEngine* engine) {
   return true;
 }
 
+bool add_value_run(Core& core, ValueEngine* engine) {
+  const ValueCode* code = core.code->values;
+  if (code == nullptr) return true;
+  if (engine == nullptr) engine = core.own_value_engine = code->make_engine(code, ValueEngine::kDefaultMostBytes);
+  if (engine != nullptr) core.values = engine->make_run();
+  return core.values != nullptr;
+}
+
+bool lacks_memory(Alert alert) { return (alert & kMemoryAlert) != 0; }
+
 }  // namespace
 
-Core* nwp1_create(const Code* code, LazyEngine* shared) {
+Core* nwp_create_v2(const Code* code, LazyEngine* lazy_engine, ValueEngine* value_engine) {
   const uint64_t machines = code->machines.size;
   auto* core = static_cast<Core*>(std::calloc(1, sizeof(Core) + machines * (sizeof(MachineState) + sizeof(uint32_t))));
   if (core == nullptr) return nullptr;
@@ -119,12 +185,12 @@ Core* nwp1_create(const Code* code, LazyEngine* shared) {
   core->letters = reinterpret_cast<uint32_t*>(&core->machine(machines));
   core->top = core->base = static_cast<char*>(std::calloc(kFirstFrames, code->frame_bytes));
   if (core->base != nullptr) core->last = core->base + (kFirstFrames - 1) * code->frame_bytes;
-  if (core->base != nullptr && add_lazy_runs(*core, shared)) return core;
-  nwp1_destroy(core);
+  if (core->base != nullptr && add_lazy_runs(*core, lazy_engine) && add_value_run(*core, value_engine)) return core;
+  nwp_destroy_v2(core);
   return nullptr;
 }
 
-void nwp1_destroy(Core* core) {
+void nwp_destroy_v2(Core* core) {
   if (core == nullptr) return;
   const Code& code = *core->code;
   for (char* frame = core->base; frame != nullptr && frame <= core->last; frame += code.frame_bytes) {
@@ -134,11 +200,13 @@ void nwp1_destroy(Core* core) {
   }
   for (uint64_t index = 0; index < code.judges; ++index) delete core->machine(index).lazy;
   delete core->own_lazy_engine;
+  delete core->values;
+  delete core->own_value_engine;
   std::free(core->base);
   std::free(core);
 }
 
-Status nwp1_start(Core* core) {
+Status nwp_start_v2(Core* core) {
   const Code& code = *core->code;
   core->top = core->base;
   core->events = 0;
@@ -150,6 +218,9 @@ Status nwp1_start(Core* core) {
     state = {.lazy = state.lazy, .watched = 1};
   }
   ask_lazy_runs(*core, [](MachineState& state) { return state.lazy->start(); });
+  if (core->values != nullptr && lacks_memory(core->values->start(core->detail, core->program))) {
+    return stop(*core, Status::OutOfMemory);
+  }
   if (core->starts_open != 0) return core->status;
   const Status status = decide(*core);
   uint64_t open = 0;
@@ -158,42 +229,33 @@ Status nwp1_start(Core* core) {
   return status;
 }
 
-Status nwp1_settle(Core* core, EventKind kind, Alert alert) {
-  if ((alert & kMemoryAlert) != 0) return stop(*core, Status::OutOfMemory);
+Status nwp_settle_v2(Core* core, EventKind kind, Alert alert) {
+  if (lacks_memory(alert)) return stop(*core, Status::OutOfMemory);
   const auto step = [kind](MachineState& state) { return state.lazy->step(kind, state.letter); };
   const bool lazy_decided = (alert & kLazyAlert) != 0 && ask_lazy_runs(*core, step);
   return lazy_decided || (alert & kVerdictAlert) != 0 ? decide(*core) : core->status;
 }
 
-Status nwp1_finish(Core* core) {
-  const Code& code = *core->code;
+Status nwp_finish_v2(Core* core) {
   ask_lazy_runs(*core, [](MachineState& state) { return state.lazy->finish(); });
-  for_each_watched_judge(*core, [&](uint64_t, const MachineCode& machine, MachineState& state) {
-    state.left = machine.hedge.in(core->top);
-  });
-  for (const char* frame = core->top; frame != core->base; frame -= code.frame_bytes) {
-    code.pending_letters(frame, core->letters);
-    for_each_watched_judge(*core, [&](uint64_t index, const MachineCode& machine, MachineState& state) {
-      const uint32_t tree = machine.close(state.left, core->letters[index]);
-      state.left = machine.append(machine.hedge.in(frame - code.frame_bytes), tree);
-    });
-  }
+  if (core->values != nullptr && lacks_memory(core->values->finish())) return stop(*core, Status::OutOfMemory);
+  close_open_calls(*core);
   return record_verdicts(
       *core, true, [](const MachineCode& machine, const MachineState& state) { return machine.outcomes[state.left]; });
 }
 
-uint32_t nwp1_verdict(Core* core, uint32_t property) {
+uint32_t nwp_verdict_v2(Core* core, uint32_t property) {
   const MachineState* state = state_of_property(*core, property);
   if (state == nullptr) return 0;
   return (state->possible & kCanHold) != 0 ? 1 : 2;
 }
 
-uint64_t nwp1_verdict_event(Core* core, uint32_t property) {
+uint64_t nwp_verdict_event_v2(Core* core, uint32_t property) {
   const MachineState* state = state_of_property(*core, property);
   return state == nullptr ? 0 : state->count - 1;
 }
 
-Alert nwp1_grow(Core* core) {
+Alert nwp_grow_v2(Core* core) {
   const uint64_t bytes = core->last - core->base + core->code->frame_bytes;
   const uint64_t more = (bytes / core->code->frame_bytes / 2) * core->code->frame_bytes;
   const uint64_t top = core->top - core->base;
@@ -206,7 +268,7 @@ Alert nwp1_grow(Core* core) {
   return 0;
 }
 
-Alert nwp1_keep(KeptBuffer* buffer, const char* text, uint64_t size) {
+Alert nwp_keep_v2(KeptBuffer* buffer, const char* text, uint64_t size) {
   if (size > buffer->capacity) {
     const uint64_t capacity = size + size / 2;
     auto* data = static_cast<char*>(std::malloc(capacity));
@@ -218,13 +280,13 @@ Alert nwp1_keep(KeptBuffer* buffer, const char* text, uint64_t size) {
   return 0;
 }
 
-uint32_t nwp1_find_word(const Constant* table, uint64_t mask, uint64_t word) {
+uint32_t nwp_find_word_v2(const Constant* table, uint64_t mask, uint64_t word) {
   uint64_t at = mix(word) & mask;
   while (table[at].number != 0 && table[at].word != word) at = (at + 1) & mask;
   return table[at].number;
 }
 
-uint32_t nwp1_find_text(const Constant* table, uint64_t mask, const char* text, uint64_t size) {
+uint32_t nwp_find_text_v2(const Constant* table, uint64_t mask, const char* text, uint64_t size) {
   const uint64_t hash = hash_text(text, size);
   for (uint64_t at = mix(hash) & mask;; at = (at + 1) & mask) {
     const Constant& entry = table[at];

@@ -29,26 +29,26 @@ class LazyEngine {
 
 extern "C" {
 
-// Null when memory runs out. Without `shared`, the core makes a lazy engine of its own if it needs one.
-Core* nwp1_create(const Code* code, LazyEngine* shared);
-void nwp1_destroy(Core* core);
+// Null when memory runs out. The core makes an engine of its own for each that it needs and is not given.
+Core* nwp_create_v2(const Code* code, LazyEngine* lazy_engine, ValueEngine* value_engine);
+void nwp_destroy_v2(Core* core);
 
 // These three record the verdicts that have become certain, and return the status.
-Status nwp1_start(Core* core);
-Status nwp1_settle(Core* core, EventKind kind, Alert alert);
-Status nwp1_finish(Core* core);
+Status nwp_start_v2(Core* core);
+Status nwp_settle_v2(Core* core, EventKind kind, Alert alert);
+Status nwp_finish_v2(Core* core);
 
 // For a property, from 0: 0 undecided, 1 holds, 2 violated; and the events that had been read.
-uint32_t nwp1_verdict(Core* core, uint32_t property);
-uint64_t nwp1_verdict_event(Core* core, uint32_t property);
+uint32_t nwp_verdict_v2(Core* core, uint32_t property);
+uint64_t nwp_verdict_event_v2(Core* core, uint32_t property);
 
 // What generated code calls. The first two return kMemoryAlert or 0, and the others a constant's number or 0.
-Alert nwp1_grow(Core* core);
-Alert nwp1_keep(KeptBuffer* buffer, const char* text, uint64_t size);
-uint32_t nwp1_find_word(const Constant* table, uint64_t mask, uint64_t word);
-uint32_t nwp1_find_text(const Constant* table, uint64_t mask, const char* text, uint64_t size);
+Alert nwp_grow_v2(Core* core);
+Alert nwp_keep_v2(KeptBuffer* buffer, const char* text, uint64_t size);
+uint32_t nwp_find_word_v2(const Constant* table, uint64_t mask, uint64_t word);
+uint32_t nwp_find_text_v2(const Constant* table, uint64_t mask, const char* text, uint64_t size);
 
-LazyEngine* nwp1_make_lazy_engine(const Code* code, uint64_t cache_bytes);
+LazyEngine* nwp_make_lazy_engine_v2(const Code* code, uint64_t cache_bytes);
 }
 
 }  // namespace nwp::runtime

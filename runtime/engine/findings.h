@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <variant>
 #include <vector>
 
@@ -10,6 +11,12 @@ namespace nwp::runtime {
 
 // Where an event is in the input. The reader chooses the meaning, such as a line; the engine only hands it back.
 using Place = uint64_t;
+
+enum class Detail : uint8_t {
+  Verdicts,      // the fastest
+  Explain,       // a violation names an offending node
+  AllOffenders,  // and each offending node goes to Listener::on_offender
+};
 
 struct FieldValue {
   uint64_t field = 0;
@@ -31,13 +38,26 @@ struct CallPath {
   std::vector<OpenCall> calls;
 };
 
+struct Reason;
+
+// A node, or else a value of a field.
 struct Offender {
   uint64_t event = 0;  // the number, from 1, of the node's first event
   Place place = 0;
   std::string name;
   std::vector<FieldValue> values;  // the present fields that the property reads
   CallPath ancestors;
-  std::optional<uint32_t> part;  // of PropertyInfo::parts, when one alone is to blame
+  std::optional<uint32_t> part;     // of PropertyInfo::parts, when one alone is to blame
+  std::optional<FieldValue> value;  // if it is set, `event` is 0, and `place` is where the offence became certain
+  std::vector<Reason> reasons;      // for a rule that relates nodes
+};
+
+// Another node, a value or a total that had a part in a violation. Those that follow it at a greater depth are its
+// own reasons, such as the largest parts of a sum.
+struct Reason {
+  uint32_t depth = 0;
+  std::string_view total;  // "sum", "max" and so on; the `field` of its value then means nothing
+  Offender subject;
 };
 
 struct Verdict {
@@ -50,6 +70,7 @@ struct Verdict {
   CallPath open_calls;
   std::optional<Offender> offender;
   std::optional<uint32_t> part;
+  std::vector<Reason> reasons;  // where there is no offender to hold them
 };
 
 class Listener {
@@ -59,6 +80,8 @@ class Listener {
   virtual void on_offender(uint64_t property, const Offender& offender) = 0;
   // No assumed trace starts with the events read, or is the trace that ended. The run reports nothing after this.
   virtual void on_assumption_broken(uint64_t event, Place place, bool at_end) = 0;
+  // The values that the rules remember have passed their limit, and this property holds most. Nothing follows this.
+  virtual void on_too_much_remembered(uint64_t property, uint64_t event, Place place) = 0;
 };
 
 }  // namespace nwp::runtime

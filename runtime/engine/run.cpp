@@ -10,10 +10,14 @@ namespace nwp::runtime {
 
 using Role = MachineCode::Role;
 
-Session::Session(const Program& program, Detail detail, uint64_t cache_bytes)
+Session::Session(const Program& program, Detail detail, uint64_t cache_bytes, uint64_t most_remembered_bytes)
     : program_(program), detail_(detail), counts_(program.code->machines.size), is_split_(program.properties.size) {
   for (const MachineCode& machine : program.code->machines) {
     if (machine.role == Role::Offenders && machine.number > 0) is_split_[machine.property] = true;
+  }
+  if (const ValueCode* values = program.code->values) {
+    value_engine_.reset(values->make_engine(values, most_remembered_bytes));
+    if (!value_engine_) throw std::bad_alloc();
   }
   if (program.code->make_lazy_engine == nullptr) return;
   lazy_engine_.reset(program.code->make_lazy_engine(program.code, cache_bytes));
@@ -32,9 +36,10 @@ Run::Run(Session& session, Listener& listener)
     : session_(session),
       listener_(listener),
       code_(*session.program_.code),
-      core_(nwp1_create(&code_, session.lazy_engine_.get()), nwp1_destroy) {
+      core_(nwp_create_v2(&code_, session.lazy_engine_.get(), session.value_engine_.get()), nwp_destroy_v2) {
   if (!core_) throw std::bad_alloc();
-  core_->explains = session.detail_ == Detail::Verdicts ? 0 : 1;
+  core_->detail = session.detail_;
+  core_->program = &session.program_;
   const auto nodes = session.detail_ == Detail::Explain ? Tracker::Keeps::OneNode : Tracker::Keeps::AllNodes;
   trackers_.reserve(code_.machines.size - code_.judges);
   for (uint64_t index = code_.judges; index < code_.machines.size; ++index) {
@@ -52,13 +57,16 @@ void Run::start() {
   place_ = 0;
   stopped_ = false;
   reported_undecided_ = session_.program_.properties.size;
-  nwp1_start(core_.get());
+  nwp_start_v2(core_.get());
   report(false);
 }
 
 void Run::attend(EventKind kind, const Value* values, Alert alert) {
   if (stopped_) return;
-  if ((alert & kMemoryAlert) != 0) throw std::bad_alloc();
+  if ((alert & kMemoryAlert) != 0) {
+    nwp_settle_v2(core_.get(), kind, alert);
+    return report(false);
+  }
   std::vector<Offender> convicted;
   for (Alert lanes = alert >> kFirstQueryLane; lanes != 0; lanes &= lanes - 1) {
     for (size_t at = std::countr_zero(lanes); at < trackers_.size(); at += kQueryLanes) {
@@ -71,13 +79,13 @@ void Run::attend(EventKind kind, const Value* values, Alert alert) {
       convicted.clear();
     }
   }
-  nwp1_settle(core_.get(), kind, alert);
+  nwp_settle_v2(core_.get(), kind, alert);
   report(false);
 }
 
 void Run::finish() {
   if (stopped_) return;
-  if (nwp1_finish(core_.get()) <= Status::Violated) close_trackers();
+  if (nwp_finish_v2(core_.get()) <= Status::Violated) close_trackers();
   report(true);
   stopped_ = true;
 }
@@ -88,8 +96,10 @@ void Run::close_trackers() {
     const MachineState& state = core_->machine(tracker.machine());
     const bool is_tally = code_.machines[tracker.machine()].role == Role::Tally;
     if (is_tally) session_.counts_[tracker.machine()] += state.count;
-    const auto is_violated = [&] { return nwp1_verdict(core_.get(), code_.machines[tracker.machine()].property) == 2; };
-    const bool runs = is_tally || (core_->explains != 0 && state.watched != 0 && is_violated());
+    const auto is_violated = [&] {
+      return nwp_verdict_v2(core_.get(), code_.machines[tracker.machine()].property) == 2;
+    };
+    const bool runs = is_tally || (session_.detail_ != Detail::Verdicts && state.watched != 0 && is_violated());
     if (runs && (state.reach != 0 || depth() > 0)) endings.emplace_back(tracker.machine(), tracker);
   }
   for (const char* frame = core_->top; frame != core_->base && !endings.empty(); frame -= code_.frame_bytes) {
@@ -106,11 +116,17 @@ void Run::close_trackers() {
 }
 
 void Run::report(bool at_end) {
-  if (core_->status == Status::OutOfMemory) throw std::bad_alloc();
+  if (core_->status == Status::OutOfMemory) {
+    const auto property = core_->values == nullptr ? std::nullopt : core_->values->property_over_limit();
+    if (!property) throw std::bad_alloc();
+    stopped_ = true;
+    return listener_.on_too_much_remembered(*property, core_->events, place_);
+  }
   if (core_->status == Status::AssumptionBroken) {
     stopped_ = true;
     return listener_.on_assumption_broken(core_->events, place_, at_end);
   }
+  if (core_->values != nullptr && session_.detail_ != Detail::Verdicts) core_->values->take_convictions(convictions_);
   if (std::exchange(reported_undecided_, core_->undecided) != core_->undecided) {
     for (uint64_t machine = 0; machine < code_.judges; ++machine) {
       if (std::exchange(core_->machine(machine).unreported, 0) != 0) report_verdict(machine);
@@ -143,7 +159,20 @@ Verdict Run::explained(Verdict verdict, uint64_t machine) {
   verdict.open_calls = StackView(session_.program_, *core_).path_with_values(property);
   if (property.has_offenders != 0) verdict.offender = offender_of(verdict.property);
   verdict.part = verdict.offender ? verdict.offender->part : failed_part(machine);
+  if (!verdict.offender) verdict.reasons = reasons_of(machine);
   return verdict;
+}
+
+std::vector<Reason> Run::reasons_of(uint64_t index) {
+  const MachineCode& machine = code_.machines[index];
+  if (machine.value_root != 0) return core_->values->reasons(machine.value_root - 1);
+  std::vector<Reason> all;
+  for (uint64_t operand = machine.first_operand; operand < machine.first_operand + machine.operands; ++operand) {
+    const bool can_hold = (core_->machine(operand).possible & kCanHold) != 0;
+    if (can_hold && machine.operation == MachineCode::Operation::And) continue;
+    std::ranges::move(reasons_of(operand), std::back_inserter(all));
+  }
+  return all;
 }
 
 std::optional<uint32_t> Run::failed_part(uint64_t index) {

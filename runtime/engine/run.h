@@ -7,14 +7,9 @@
 #include "runtime/engine/core.h"
 #include "runtime/engine/findings.h"
 #include "runtime/engine/program.h"
+#include "runtime/values/engine.h"
 
 namespace nwp::runtime {
-
-enum class Detail : uint8_t {
-  Verdicts,      // the fastest
-  Explain,       // a violation names an offending node
-  AllOffenders,  // and each offending node goes to Listener::on_offender
-};
 
 // What the runs of one thread share: the program, caches and totals.
 class Session {
@@ -22,7 +17,8 @@ class Session {
   static constexpr uint64_t kDefaultCacheBytes = LazyEngine::kDefaultCacheBytes;
 
   // `cache_bytes` bounds the steps that the nondeterministic engine remembers.
-  Session(const Program& program, Detail detail, uint64_t cache_bytes = kDefaultCacheBytes);
+  Session(const Program& program, Detail detail, uint64_t cache_bytes = kDefaultCacheBytes,
+          uint64_t most_remembered_bytes = ValueEngine::kDefaultMostBytes);
 
   // How many nodes PropertyInfo::filters[filter] selected, over the runs that have finished.
   uint64_t applied(uint64_t property, uint64_t filter) const;
@@ -33,6 +29,7 @@ class Session {
   const Program& program_;
   Detail detail_;
   std::unique_ptr<LazyEngine> lazy_engine_;
+  std::unique_ptr<ValueEngine> value_engine_;
   std::vector<uint64_t> counts_;  // by machine
   std::vector<bool> is_split_;    // by property: several queries look for its offenders
 };
@@ -61,16 +58,12 @@ class Run {
   uint64_t undecided() const { return core_->undecided; }  // properties with no verdict yet
 
  private:
-  struct Conviction {
-    uint64_t property;
-    std::vector<Offender> nodes;
-  };
-
   void attend(EventKind kind, const Value* values, Alert alert);
   void close_trackers();
   void report(bool at_end);
   void report_verdict(uint64_t machine);
   Verdict explained(Verdict verdict, uint64_t machine);
+  std::vector<Reason> reasons_of(uint64_t machine);
   std::optional<uint32_t> failed_part(uint64_t machine);
   std::optional<Offender> offender_of(uint64_t property);
 

@@ -81,6 +81,15 @@ class Judge::Trial final : private Listener {
     must_react_ = true;
   }
 
+  void on_too_much_remembered(uint64_t property, uint64_t event, Place place) override {
+    broken_ =
+        error_at(place, concat("at event ", event, ", `", printable(judge_.program_.properties[property].name.view()),
+                               "` remembers too much: the rules' values need more than ",
+                               with_commas(judge_.options_.most_remembered_bytes),
+                               " bytes; --max-remembered-bytes raises that"));
+    must_react_ = true;
+  }
+
   // All that most events do not need.
   [[gnu::noinline]] bool admit(EventKind kind, const Value* values, Place place) {
     if (!dropped_ && static_cast<uint64_t>(depth_) > judge_.options_.read.limits.depth) {
@@ -168,7 +177,7 @@ Judge::Judge(const Program& program, const Options& options, Console& console, s
       options_(options),
       console_(console),
       reports_(std::move(reports)),
-      session_(program, options.detail(), options.cache_bytes),
+      session_(program, options.detail(), options.cache_bytes, options.most_remembered_bytes),
       tie_check_(program),
       field_infos_(options.report_path.empty() && !options.live.listen
                        ? std::vector(program.fields.begin(), program.fields.end())

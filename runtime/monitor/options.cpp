@@ -79,6 +79,8 @@ Options parse_options(const Program& program, int argc, char** argv) {
   flags.add_switch("--version", "show the version of the compiler that built this monitor", version);
   add_live_flags(flags, options.live);
   add_limit_flags(flags, options.read.limits);
+  flags.add_number("--max-remembered-bytes", "values kept by rules that relate nodes", options.most_remembered_bytes,
+                   1);
   flags.add_number("--cache-bytes", "remembered steps of nondeterministic automata", options.cache_bytes, 0);
 
   options.files = flags.parse(argc, argv);

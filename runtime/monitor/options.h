@@ -26,6 +26,7 @@ struct Options {
   bool strict = false;
   bool violations_only = false;
   uint64_t cache_bytes = Session::kDefaultCacheBytes;
+  uint64_t most_remembered_bytes = ValueEngine::kDefaultMostBytes;
   std::string answer;  // to --help or --version; if there is one, nothing is read
 
   Detail detail() const;

@@ -25,6 +25,7 @@ class Retrial final : public TraceSink, private Listener {
   }
   void on_offender(uint64_t /*property*/, const Offender& /*offender*/) override {}
   void on_assumption_broken(uint64_t /*event*/, Place /*place*/, bool /*at_end*/) override {}
+  void on_too_much_remembered(uint64_t /*property*/, uint64_t /*event*/, Place /*place*/) override {}
 
   std::vector<bool> held_;
   Run run_;

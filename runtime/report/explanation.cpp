@@ -72,6 +72,8 @@ const RulePart* part_of(const PropertyInfo& property, std::optional<uint32_t> pa
 
 std::string offender_text(const Program& program, const TraceOrigin& trace, uint64_t property, const Offender& node) {
   const NodeWords words(program, property, trace.start);
+  if (node.value)
+    return concat(printable(program.fields[node.value->field].name.view()), " = ", words.value_text(*node.value));
   const RulePart* part = part_of(program.properties[property], node.part);
   // Otherwise the bounds may be those of another node.
   const bool has_bounds = part != nullptr && part->reads_children == 0;
@@ -124,7 +126,9 @@ std::vector<Fact> explain(const Program& program, const TraceOrigin& trace, cons
   }
   if (!violation.open_calls.calls.empty()) facts.push_back({"path", path_text(violation.open_calls)});
   std::optional<uint32_t> part = violation.part;
-  if (const std::optional<Offender>& node = violation.offender) {
+  if (violation.offender && violation.offender->value) {
+    facts.push_back({"value", offender_text(program, trace, violation.property, *violation.offender)});
+  } else if (const std::optional<Offender>& node = violation.offender) {
     const bool earlier = node->event != violation.event || violation.at_end;
     facts.push_back({"node", offender_text(program, trace, violation.property, *node)});
     if (earlier)
@@ -151,6 +155,10 @@ std::string explain_briefly(const Program& program, const TraceOrigin& trace, co
 
 std::string explain_offender(const Program& program, const TraceOrigin& trace, uint64_t property,
                              const Offender& offender) {
+  if (offender.value) {
+    return concat(location_text(trace.locate(offender.place)), trace.name.empty() ? "" : " of " + trace_text(trace),
+                  ": ", offender_text(program, trace, property, offender));
+  }
   return concat(event_text(trace, offender.event, offender.place), trace.name.empty() ? "" : " of " + trace_text(trace),
                 ": ", path_text(offender.ancestors), offender.ancestors.calls.empty() ? "" : " > ",
                 offender_text(program, trace, property, offender));

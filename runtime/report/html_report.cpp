@@ -38,7 +38,8 @@ std::string_view class_of(Summary::Standing standing) {
 
 std::vector<Mark> marks_of(const Verdict& violation) {
   std::vector<Mark> marks;
-  if (violation.offender) marks.push_back({violation.offender->event, Mark::Role::Offends});
+  if (violation.offender && !violation.offender->value)
+    marks.push_back({violation.offender->event, Mark::Role::Offends});
   if (!violation.at_end) marks.push_back({violation.event, Mark::Role::Decides});
   return marks;
 }

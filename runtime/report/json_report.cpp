@@ -3,9 +3,20 @@
 
 #include "runtime/report/report.h"
 #include "runtime/text/escape.h"
+#include "runtime/text/strings.h"
 
 namespace nwp::runtime {
 namespace {
+
+std::string json_of(const FieldValue& field) {
+  std::string json;
+  if (const auto* text = std::get_if<std::string>(&field.value)) append_json_string(json, *text);
+  if (const auto* truth = std::get_if<bool>(&field.value)) json = *truth ? "true" : "false";
+  if (const auto* integer = std::get_if<int64_t>(&field.value)) json = concat(*integer);
+  if (const auto* bits = std::get_if<uint64_t>(&field.value)) json = concat(*bits);
+  if (const auto* real = std::get_if<double>(&field.value)) json = shortest_decimal(*real);
+  return json;
+}
 
 class JsonReport final : public Report {
  public:
@@ -30,6 +41,8 @@ class JsonReport final : public Report {
   }
 
   void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) override {
+    if (offender.value)
+      return out_.write(openings_[property], ",\"value\":", json_of(*offender.value), origin_of(trace), "}\n");
     out_.write(openings_[property], ",\"offender\":", offender.event, origin_of(trace), "}\n");
   }
 

@@ -125,7 +125,7 @@ class Relatives {
 
 std::vector<Fact> explain_relatives(const Program& program, const TraceOrigin& trace, const Verdict& violation,
                                     const RulePart& part, const NodeWords& words) {
-  if (!part.reads_relatives()) return {};
+  if (!part.reads_relatives() || (violation.offender && violation.offender->value)) return {};
   Relatives relatives(program, violation, words);
   // With no offender, the node of the deciding event stands in, unless it may be a child of the one at fault.
   if (!violation.offender && (violation.at_end || part.reads_children != 0 || trace.replay == nullptr)) return {};

@@ -3,3 +3,4 @@ target_compile_options(nwp_test_oracles PRIVATE -O1)
 
 nwp_test(automata_test nested_test.cpp tree_test.cpp trim_test.cpp USES nwp_test_oracles)
 nwp_test(logic_test proof_test.cpp translation_test.cpp USES nwp_test_oracles)
+nwp_test(values_test values_test.cpp USES nwp_test_oracles)

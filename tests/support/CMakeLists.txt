@@ -9,6 +9,7 @@ nwp_library(nwp_test_support
   forest.cpp
   random_source.cpp
   random_trace.cpp
+  random_values.cpp
   values.cpp
   USES nwp_ir nlohmann_json::nlohmann_json ${GMPXX} ${GMP} ${RE2})
 target_compile_options(nwp_test_support PRIVATE -O1)

@@ -1,16 +1,22 @@
 #pragma once
 
-#include <functional>
+#include <gmpxx.h>
+
+#include <optional>
+#include <variant>
 
 #include "ir/formula.h"
-#include "ir/term.h"
 
+// The operators and functions of the language, with GMP for exact integers and RE2 for regular expressions.
 namespace nwp::testing {
 
-// Gives null for an absent field.
-using SlotReader = std::function<const ir::Value*(ir::Slot)>;
+// An int, bits and a bool are all integers here.
+using Exact = std::variant<mpz_class, double, std::string>;
 
-// The truth of a Compare or a TestText, with GMP for exact integers and RE2 for `matches`.
-bool comparison_holds(const ir::Formula& formula, const ir::Terms& terms, const SlotReader& read);
+Exact exact(const ir::Value& value);
+// For a literal, or a term with no slot, variable or selection in its own operation. Nothing if it is absent.
+std::optional<Exact> calculate(const ir::Term& term, const std::vector<Exact>& operands);
+bool related(ir::Relation relation, const Exact& left, const Exact& right);
+bool passes_test(ir::TextTest test, const std::string& text, const std::string& argument);
 
 }  // namespace nwp::testing

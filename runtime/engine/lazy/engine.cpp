@@ -92,7 +92,7 @@ class CachedEngine final : public LazyEngine {
 
 }  // namespace
 
-LazyEngine* nwp1_make_lazy_engine(const Code* code, uint64_t cache_bytes) {
+LazyEngine* nwp_make_lazy_engine_v2(const Code* code, uint64_t cache_bytes) {
   try {
     return new CachedEngine(*code, cache_bytes);
   } catch (const std::bad_alloc&) {

@@ -1,0 +1,92 @@
+#include "passes/values/replay.h"
+
+#include "ir/parts.h"
+#include "runtime/values/codec.h"
+#include "runtime/values/engine.h"
+
+namespace nwp::passes {
+
+using namespace runtime;
+
+namespace {
+
+std::vector<Value> values_of(const ir::Event& event, size_t fields) {
+  std::vector<Value> values(fields);
+  for (const auto& [field, content] : event.fields) {
+    Value& value = values.at(field.index);
+    value.present = 1;
+    std::visit(ir::Overloaded{[&](const std::string& text) {
+                                value.text = text.data();
+                                value.size = text.size();
+                              },
+                              [&](double real) { value.real = real; },
+                              [&](auto number) { value.bits = static_cast<uint64_t>(number); }},
+               content);
+  }
+  return values;
+}
+
+}  // namespace
+
+struct Replayer::Parts {
+  size_t fields = 0;
+  Detail detail = Detail::Verdicts;
+  std::vector<PropertyInfo> properties;
+  std::string rules;
+  ValueCode code{};
+  std::unique_ptr<ValueEngine> engine;
+  std::unique_ptr<ValueRun> run;
+};
+
+Replayer::Replayer(const ir::Specification& specification, const std::vector<ValueGoal>& goals, ValueOptions options)
+    : parts_(std::make_unique<Parts>()) {
+  Parts& own = *parts_;
+  own.fields = specification.fields.size();
+  own.properties.resize(goals.size());
+  if (std::ranges::any_of(goals, &ValueGoal::lists)) own.detail = Detail::AllOffenders;
+  for (size_t field = 0; field < own.fields; ++field) options.fields.emplace_back(field);
+  std::vector<ValueGoal> numbered = goals;
+  for (uint32_t at = 0; at < numbered.size(); ++at) numbered[at].property = at;
+  ValueProgram program = compile_values(specification, numbered, options);
+  values::encode(program.rules, own.rules);
+  own.code = {{{own.rules.data(), own.rules.size()}}, nwp_make_value_engine_v2, nwp_make_expression_v2};
+  own.engine.reset(nwp_make_value_engine_v2(&own.code, ValueEngine::kDefaultMostBytes));
+  if (own.engine) own.run.reset(own.engine->make_run());
+  if (!own.run) throw std::bad_alloc();
+}
+
+Replayer::~Replayer() = default;
+
+std::vector<Decision> Replayer::run(const ir::Trace& trace) {
+  ValueRun& run = *parts_->run;
+  std::vector<Decision> decisions(parts_->properties.size());
+  std::vector<bool> is_decided(decisions.size());
+  uint64_t events = 0;
+  const auto attend = [&](Alert alert, bool at_end) {
+    if ((alert & kMemoryAlert) != 0) throw std::bad_alloc();
+    for (size_t goal = 0; alert != 0 && goal < decisions.size(); ++goal) {
+      if (is_decided[goal] || is_open(run.possible(goal))) continue;
+      is_decided[goal] = true;
+      decisions[goal] = {run.possible(goal) == kCanHold, events, at_end};
+    }
+  };
+  const Program program{.properties = {parts_->properties.data(), parts_->properties.size()}};
+  attend(run.start(parts_->detail, &program), false);
+  for (const ir::Event& event : trace) {
+    ++events;
+    attend(nwp_remember_v2(&run, static_cast<EventKind>(event.kind), values_of(event, parts_->fields).data(), 0, 0),
+           false);
+  }
+  attend(run.finish(), true);
+  std::vector<Conviction> convictions;
+  run.take_convictions(convictions);
+  for (const Conviction& conviction : convictions) {
+    Decision& decision = decisions[conviction.property];
+    for (const Offender& offender : conviction.nodes) {
+      offender.value ? decision.values.push_back(offender.value->value) : decision.nodes.push_back(offender.event);
+    }
+  }
+  return decisions;
+}
+
+}  // namespace nwp::passes

@@ -1,0 +1,16 @@
+# An embedded library carries these too. They are compiled as one, since their calls to each other are the hot path.
+add_library(nwp_values_engine OBJECT
+  big_ints.cpp engine.cpp evaluate.cpp events.cpp evidence.cpp fold.cpp index.cpp matcher.cpp operations.cpp pool.cpp
+  promise.cpp requests.cpp total.cpp)
+set_target_properties(nwp_values_engine PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_source_files_properties(big_ints.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+add_library(nwp_values_expressions OBJECT expressions.cpp)
+foreach(target nwp_values_engine nwp_values_expressions)
+  nwp_own_target(${target})
+  target_compile_options(${target} PRIVATE -fvisibility=hidden -ffunction-sections -fdata-sections)
+endforeach()
+
+find_library(NWP_ARCHIVE_re2 libre2.a REQUIRED)
+nwp_library(nwp_values $<TARGET_OBJECTS:nwp_values_engine> $<TARGET_OBJECTS:nwp_values_expressions>
+  USES ${NWP_ARCHIVE_re2})
+set_target_properties(nwp_values PROPERTIES LINKER_LANGUAGE CXX)

@@ -1,0 +1,306 @@
+#include <cassert>
+
+#include "runtime/values/evaluation.h"
+#include "runtime/values/operations.h"
+
+namespace nwp::runtime::values {
+namespace {
+
+Datum datum_of(const Literal& literal) {
+  if (!literal.present) return {};
+  if (literal.type == FieldType::String) return Datum::of_text(literal.text);
+  return literal.text.empty() ? Datum::of_word(literal.word) : big_int_of_digits(literal.text);
+}
+
+// These fold their nodes without a request, so they read them themselves.
+bool reads_for_itself(const Selector& selector) {
+  return selector.way == Selector::Way::Shared || selector.way == Selector::Way::Running;
+}
+
+size_t note_size(const Selector& selector) {
+  return 1 + key_width(selector) + (reads_for_itself(selector) ? selector.readings.size() : 0);
+}
+
+}  // namespace
+
+Evaluation::Evaluation(SharedRules& shared, bool explains)
+    : shared_(shared),
+      rules_(shared.rules),
+      explains_(explains),
+      cell_count_(explains ? rules_.cells.size() : rules_.needed_cells),
+      selectors_(rules_.selectors.size()) {
+  open_.push_back({.node = make<LiveNode>(0)});
+  literals_.reserve(rules_.literals.size());
+  for (const Literal& literal : rules_.literals) literals_.push_back(datum_of(literal));
+  for (const StackAutomaton& automaton : rules_.automata) automata_.emplace_back(automaton);
+  for (const Selector& selector : rules_.selectors) {
+    if (selector.stores || reads_for_itself(selector)) state_of(selector).demand = 1;
+    if (selector.way == Selector::Way::Domain && std::ranges::count(domains_, selector.field, &Domain::field) == 0) {
+      domains_.emplace_back(selector.field, selector.type, seed());
+    }
+  }
+  for (const ExprId global : rules_.globals) globals_.push_back(evaluate(global, nullptr, nullptr));
+  for (uint32_t root = 0; root < rules_.roots.size(); ++root) watch(root);
+}
+
+void Evaluation::watch(uint32_t root) {
+  const RootFormula& formula = rules_.roots[root];
+  RootWatch& own = *roots_.emplace_back(make<RootWatch>(0, has_news));
+  if (!formula.lists || !explains_) return void(own.wait.start(own, evaluate(formula.expr, nullptr, nullptr)));
+  const Expr& select = rules_.exprs[rules_.exprs[formula.expr].operands[0]];
+  const Selector& selector = rules_.selectors[select.index];
+  DatumRow parameters(selector.parameters);
+  own.listing = new_fold(selector, nullptr, parameters.all());
+  static_cast<CountFold&>(*own.listing).listed_root = root;
+  serve(*own.listing, nullptr, parameters, parameters.data());
+  own.wait.start(own, own.listing->answer().negated());
+}
+
+void Evaluation::report(uint32_t root, Ref<Clue> subject, Ref<Clue> reason) {
+  offences.push_back({root, std::move(subject), std::move(reason)});
+  has_news = true;
+}
+
+// A new value is tried before its event is seen, so that the event finds the folds of that value listening.
+void Evaluation::step(EventKind kind, const Value* values, uint64_t tests, Place place) {
+  ++events_;
+  if (rules_.time_field != kNothing && values[rules_.time_field].present != 0) {
+    clock_.advance(values[rules_.time_field].integer);
+  }
+  if (!domains_.empty()) extend_domains(values);
+  if (kind == EventKind::Return && open_.size() > 1) {
+    end_call(values);
+  } else {
+    begin_node(kind, values, tests, place);
+  }
+  Promise::wake_all();
+}
+
+void Evaluation::finish() {
+  for (AutomatonRuns& automaton : automata_) automaton.finish();
+  clock_.stop();
+  for (++events_; open_.size() > 1; ++events_) end_call(nullptr);
+  Promise::wake_all();
+  LiveNode& top = *open_[0].node;
+  top.end = events_;
+  if (top.awaited_end) top.awaited_end->resolve(Datum::of_truth(false));
+  Promise::wake_all();
+  assert(std::ranges::none_of(roots_, [](const Ref<RootWatch>& root) { return root->wait.input().is_pending(); }));
+}
+
+void Evaluation::extend_domains(const Value* values) {
+  for (Domain& domain : domains_) {
+    const Datum value = Datum::of_field(values[domain.field], domain.type);
+    if (value.is_absent() || !domain.add(value)) continue;
+    for (Fold* fold = domain.listeners; fold != nullptr; fold = fold->next_listener()) audience_.emplace_back(fold);
+    for (const Ref<Fold>& fold : audience_) catch_up(static_cast<ValuesFold&>(*fold), domain);
+    audience_.clear();
+  }
+}
+
+void Evaluation::begin_node(EventKind kind, const Value* values, uint64_t tests, Place place) {
+  const size_t first_note = notes_.size();
+  Ref<LiveNode> node;
+  if (kind == EventKind::Call || shared_.reads_previous || !automata_.empty())
+    node = new_node(kind, values, tests, place);
+  for (const auto [needed, selector] : shared_.audiences) {
+    if ((tests & needed) != needed || selectors_[selector].demand == 0) continue;
+    if (!node) node = new_node(kind, values, tests, place);
+    offer(rules_.selectors[selector], *node);
+  }
+  if (!node) return;
+  using On = AutomatonRuns::On;
+  step_automata(kind == EventKind::Call ? On::Call : kind == EventKind::Event ? On::Event : On::ReturnOnEmpty, *node);
+  if (kind == EventKind::Call) return open_.push_back({.node = std::move(node), .first_note = first_note});
+  if (notes_.size() > first_note) use_notes(*node, first_note);
+  if (shared_.reads_previous) open_.back().latest_child = std::move(node);
+}
+
+Ref<LiveNode> Evaluation::new_node(EventKind kind, const Value* values, uint64_t tests, Place place) {
+  using Origin = NodeCell::Origin;
+  const OpenLevel& level = open_.back();
+  Ref<LiveNode> node = make<LiveNode>(cell_count_ * sizeof(Datum));
+  node->parent = level.node;
+  node->depth = open_.size();
+  node->start = events_;
+  node->tests = tests;
+  node->place = place;
+  node->is_call = kind == EventKind::Call;
+  node->has_return = kind == EventKind::Return;
+  node->end = node->is_call ? 0 : events_;
+  const Origin from_event = node->has_return ? Origin::Return : Origin::Own;
+  const auto content = [&](const NodeCell& cell) {
+    if (cell.origin == from_event) return Datum::of_field(values[cell.index], cell.type);
+    if (cell.origin == Origin::Parent && !level.node->is_top()) return level.node->cells()[cell.index];
+    if (cell.origin == Origin::Previous && level.latest_child) return level.latest_child->cells()[cell.index];
+    return cell.origin >= Origin::Eager || (cell.origin == Origin::Return && node->is_call) ? Datum::unread() : Datum();
+  };
+  bool has_eager = false;
+  for (uint32_t at = 0; at < cell_count_; ++at) {
+    new (node->cells() + at) Datum(content(rules_.cells[at]));
+    has_eager |= rules_.cells[at].origin == Origin::Eager;
+  }
+  node->cell_count = cell_count_;
+  for (uint32_t at = 0; has_eager && at < cell_count_; ++at) {
+    if (rules_.cells[at].origin == Origin::Eager) read_cell(*node, at);
+  }
+  return node;
+}
+
+// Without `returned`, the trace has ended.
+void Evaluation::end_call(const Value* returned) {
+  Ref<LiveNode> node = std::move(open_.back().node);
+  const size_t first_note = open_.back().first_note;
+  open_.pop_back();
+  node->end = events_;
+  node->has_return = returned != nullptr;
+  for (uint32_t at = 0; at < cell_count_; ++at) {
+    const NodeCell& cell = rules_.cells[at];
+    if (cell.origin != NodeCell::Origin::Return) continue;
+    const Datum value = returned == nullptr ? Datum() : Datum::of_field(returned[cell.index], cell.type);
+    const Datum awaited = std::exchange(node->cells()[at], value);
+    if (awaited.is_pending()) awaited.promise().resolve(value);
+  }
+  if (node->awaited_end) std::exchange(node->awaited_end, {})->resolve(Datum::of_truth(node->has_return));
+  if (returned != nullptr) step_automata(AutomatonRuns::On::Return, *node);
+  Promise::wake_all();
+  for (const uint32_t selector : shared_.by_level) {
+    SelectorState& state = selectors_[selector];
+    if (node->depth < state.indexes.size()) state.indexes[node->depth].clear();
+    if (node->depth < state.running.size()) state.running[node->depth].clear();
+  }
+  if (notes_.size() > first_note) use_notes(*node, first_note);
+  if (shared_.reads_previous) open_.back().latest_child = std::move(node);
+}
+
+void Evaluation::step_automata(AutomatonRuns::On on, LiveNode& node) {
+  for (AutomatonRuns& automaton : automata_) {
+    automaton.step(on, [&](ExprId guard) { return evaluate(guard, &node, nullptr).is_true(); });
+  }
+}
+
+// Works out the keys under which a starting node matters to a selector.
+void Evaluation::offer(const Selector& selector, LiveNode& node) {
+  if (selector.direction == Direction::Root && node.depth > 1) return;
+  if (selector.direction == Direction::Ancestor && !node.is_call) return;
+  const Datum passes_gate = selector.gate == kNothing ? Datum::of_truth(true) : evaluate(selector.gate, &node, nullptr);
+  if (passes_gate.is_false()) return;
+  DatumRow note(note_size(selector));
+  Datum* key = note.data() + 1;
+  if (has_scope(selector)) key[selector.keys.size()] = Datum::of_word(node.parent->start);
+  size_t known = 0;
+  for (; known < selector.keys.size() && selector.keys[known].sources.size() == 1; ++known) {
+    key[known] = evaluate(selector.keys[known].sources[0], &node, nullptr);
+    if (key[known].is_absent()) return;
+  }
+  if (known == selector.keys.size()) return offer_with_key(selector, node, passes_gate, note);
+  for (Datum& choice : choices_of_last_key(selector, node, key)) {
+    key[known] = std::move(choice);
+    offer_with_key(selector, node, passes_gate, note);
+  }
+}
+
+PoolVector<Datum> Evaluation::choices_of_last_key(const Selector& selector, LiveNode& node, const Datum* key) {
+  PoolVector<Datum> choices;
+  if (selector.generator != kNothing) {
+    const Expr& generator = rules_.exprs[selector.generator];
+    DatumRow parameters(selector.parameters);
+    for (size_t at = 0; at + 1 < selector.keys.size(); ++at) parameters[selector.keys[at].parameter] = key[at];
+    for (const auto* entry : listed_by(generator, node, parameters.data()))
+      choices.push_back(listed_value(generator, *entry));
+  }
+  for (const ExprId source : selector.keys.back().sources) {
+    Datum value = evaluate(source, &node, nullptr);
+    if (!value.is_absent() && std::ranges::count(choices, value) == 0) choices.push_back(std::move(value));
+  }
+  return choices;
+}
+
+void Evaluation::offer_with_key(const Selector& selector, LiveNode& node, const Datum& passes_gate, DatumRow& note) {
+  note[0] = passes_gate;
+  if (reads_for_itself(selector)) {
+    DatumRow parameters(selector.parameters);
+    for (size_t at = 0; at < selector.keys.size(); ++at) parameters[selector.keys[at].parameter] = note[1 + at];
+    if (selector.rest != kNothing) note[0] = also(passes_gate, selector.rest, node, parameters.data());
+    if (note[0].is_false()) return;
+    Datum* next = note.data() + 1 + selector.keys.size();
+    for (const ExprId reading : selector.readings) *next++ = evaluate(reading, &node, parameters.data());
+  }
+  if (!selector.at_end) take_in(selector, node, note.data());
+  if (!selector.at_end && selector.direction != Direction::Ancestor) return;
+  notes_.push_back(Datum::of_word(&selector - rules_.selectors.data()));
+  for (const Datum& datum : note.all()) notes_.push_back(datum);
+}
+
+// The node has ended.
+void Evaluation::use_notes(LiveNode& node, size_t first) {
+  for (size_t at = first; at < notes_.size();) {
+    const Selector& selector = rules_.selectors[notes_[at].word()];
+    const std::span<Datum> note = std::span(notes_).subspan(at + 1, note_size(selector));
+    at += 1 + note.size();
+    for (Datum& datum : note) {
+      if (datum.is_pending()) datum = datum.latest();
+    }
+    if (selector.direction == Direction::Ancestor) {
+      Index& index = index_of(selector, &node);
+      index.remove_latest(index.table.find(note.data() + 1));
+    } else if (!note[0].is_false() && std::ranges::none_of(note.subspan(1, selector.keys.size()), &Datum::is_absent)) {
+      take_in(selector, node, note.data());
+    }
+  }
+  notes_.resize(first);
+}
+
+void Evaluation::take_in(const Selector& selector, LiveNode& node, const Datum* note) {
+  const Datum& selected = note[0];
+  const Datum* key = note + 1;
+  if (reads_for_itself(selector)) {
+    const Data readings(key + selector.keys.size(), selector.readings.size());
+    if (selector.way == Selector::Way::Running) return running_of(selector, node).add(key, node, selected, readings);
+    const Datum& fold = shared_fold(selector, key);
+    if (fold.is_pending()) static_cast<Fold&>(fold.promise()).take(node, selected, readings);
+    return;
+  }
+  Index& index = index_of(selector, &node);
+  const std::optional<int64_t> time = selector.window >= 0 ? clock_.now() : std::nullopt;
+  if (time) index.forget_older_than(static_cast<__int128>(*time) - selector.window);
+  Index::Entry* bucket = selector.stores ? index.table.insert(key).first : index.table.find(key);
+  if (bucket == nullptr) return;
+  if (selector.stores && (!selector.is_twin || bucket->stored().size() < Selector::kFewNodes)) {
+    index.store(*bucket, {Ref(&node), selected}, time);
+  }
+  if (bucket->listeners != nullptr) tell_listeners(bucket->listeners, node, selected);
+}
+
+// Showing a node to one fold can end any other, so they are all held first.
+void Evaluation::tell_listeners(Fold* first, LiveNode& node, const Datum& passes_gate) {
+  for (Fold* fold = first; fold != nullptr; fold = fold->next_listener()) {
+    if (!fold->reaches(node)) continue;
+    audience_.emplace_back(fold);
+    if (fold->selector.rolls_up) break;
+  }
+  for (const Ref<Fold>& fold : audience_) {
+    if (fold->wants_nodes()) show(*fold, node, passes_gate, fold->parameters.data());
+  }
+  audience_.clear();
+}
+
+uint32_t Evaluation::heaviest_root() const {
+  uint32_t heaviest = 0;
+  uint64_t most = 0;
+  for (size_t at = 0; at < selectors_.size(); ++at) {
+    const Selector& selector = rules_.selectors[at];
+    uint64_t load = selectors_[at].folds;
+    for (const Index& index : selectors_[at].indexes) load += index.load();
+    for (const RunningTable& table : selectors_[at].running) load += table.load();
+    for (const Domain& domain : domains_) {
+      if (selector.way == Selector::Way::Domain && selector.field == domain.field) load += domain.values.size();
+    }
+    // A set of values grows within one fold, where it is not counted, so it has the blame unless another has much.
+    if (selector.result == Selector::Result::Distinct) load += events_ / 64;
+    if (load > most) std::tie(most, heaviest) = std::pair(load, selector.root);
+  }
+  return heaviest;
+}
+
+}  // namespace nwp::runtime::values

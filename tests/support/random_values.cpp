@@ -1,0 +1,244 @@
+#include "tests/support/random_values.h"
+
+#include <fmt/format.h>
+
+namespace nwp::testing {
+namespace {
+
+constexpr const char* kDeclarations = R"(field k: int
+field j: int
+field s: string
+field f: float
+field m: bits
+
+let odd = k % 2 == 1
+let holding(key: int, owner: int) = earlier nodes[k == key and j == owner] match ("a", _*)
+let took(inner: int, outer: int) = some earlier node["a" and k == inner] as taker { holding(outer, taker.j) }
+let inside(inner: int, outer: int) = some node["a" and k == inner] as taker { holding(outer, taker.j) }
+let nested = "b" or some child as child_ { nested and some later sibling[k == child_.k] }
+let tidy = every child { tidy } and count(children["a"]) <= 1
+
+automaton turns {
+  initial even
+  final even
+  even -> even on event[not "a"]
+  even -> uneven on event["a"]
+  uneven -> even on event
+  even -> even on call[not k * j > 3] push outer
+  uneven -> even on call push inner
+  even -> even on return pop outer
+  even -> uneven on return[not return.k == k] pop inner
+  even -> even on return pop empty
+}
+)";
+
+class ValueSourceWriter {
+ public:
+  explicit ValueSourceWriter(Random& random) : random_(random) {}
+
+  std::string file(int properties, int depth) {
+    std::string text = cat({kDeclarations, random_.chance(40) ? "\nassume time_ordered\n" : ""});
+    for (int index = 0; index < properties; ++index) text += fmt::format("property p{} = {}\n", index, closed(depth));
+    return text;
+  }
+
+ private:
+  // The elements of a braced list are evaluated in order, unlike arguments.
+  static std::string cat(std::initializer_list<std::string> pieces) { return fmt::format("{}", fmt::join(pieces, "")); }
+  std::string one_of(std::initializer_list<const char*> choices) { return random_.pick(choices); }
+  std::string one_of(const std::vector<std::string>& names) { return names[random_.below(names.size())]; }
+  std::string label() { return one_of({"name == \"a\"", "name == \"a\"", "name == \"b\"", "name != \"c\"", "true"}); }
+  std::string relation() { return one_of({" == ", " == ", " != ", " < ", " <= ", " > ", " >= "}); }
+  std::string connective() { return one_of({" and ", " and ", " and ", " or ", " implies ", " iff "}); }
+  std::string quantifier() {
+    return one_of({"some ", "some ", "no ", "every ", "at least 2 ", "at most 1 ", "exactly 1 "});
+  }
+
+  std::string axis() {
+    return one_of({"child", "child", "descendant", "descendant", "parent", "ancestor", "later sibling", "later node",
+                   "later node", "earlier sibling", "earlier node", "earlier node", "node", "root"});
+  }
+
+  std::string own() {
+    return one_of({"k", "k", "k", "k", "k", "j", "j", "return.k", "parent.k", "previous.k", "k + 1"});
+  }
+
+  // An int that does not depend on the current node.
+  std::string outer() {
+    if (!values_.empty() && (nodes_.empty() || random_.chance(60))) return one_of(values_);
+    if (nodes_.empty()) return one_of({"0", "1", "2"});
+    return cat({one_of(nodes_), one_of({".k", ".k", ".k", ".k", ".j", ".return.k", ".k - 1"})});
+  }
+
+  std::string total(const std::string& direction, int depth) {
+    const std::string selection = cat({direction, filter(depth - 1)});
+    if (random_.chance(25)) return cat({"count(", selection, ")"});
+    if (random_.chance(10)) return cat({"round(", one_of({"sum(", "avg(", "min("}), selection, ", f))"});
+    if (random_.chance(5)) return cat({"distinct(", selection, one_of({", s)", ", f)", ", m)"})});
+    return cat({one_of({"sum(", "sum(", "min(", "max(", "avg(", "first(", "last(", "distinct("}), selection, ", ",
+                random_.chance(80) ? own() : number(depth - 1), ")"});
+  }
+
+  std::string number(int depth) {
+    if (depth > 0 && random_.chance(60)) return total(axis(), depth);
+    if (random_.chance(70)) return random_.chance(60) ? own() : outer();
+    if (random_.chance(50))
+      return cat({"(", own(), one_of({" * ", " / ", " % ", " - "}), one_of({"j", "(j - k)", "(k * k * j)"}), ")"});
+    return one_of({"abs(k - j)", "length(s)", "int(s)", "round(f * 1.5)", "round(float(k * j) / f)",
+                   "either(return.k, j)", "round(float(s) - f)", "length(capture(s, r\"(a+)?b*.?\"))",
+                   "length(replace(s, \"a|1\", s))", "duration"});
+  }
+
+  std::string key() {
+    if (random_.chance(8)) {
+      const std::string wanted = outer();
+      return cat({"((", label(), " and k == ", wanted, ") or j == ", wanted, ")"});
+    }
+    return cat({own(), " == ", outer()});
+  }
+
+  std::string time_bound() {
+    const std::string time = cat({one_of(nodes_), one_of({".time", ".time", ".time", ".return.time"})});
+    const std::string span = one_of({"0", "1", "2"});
+    switch (random_.below(6)) {
+      case 0:
+        return cat({"time - ", time, " < ", span});
+      case 1:
+        return cat({"return.time <= ", time, " + ", span});
+      case 2:
+      case 3:
+        return cat({"time <= ", time, " + ", span});
+      default:
+        return cat({"time", one_of({" >= ", " > "}), time, " - ", span});
+    }
+  }
+
+  std::string atom() {
+    if (random_.chance(30)) return label();
+    if (!nodes_.empty() && random_.chance(15)) {
+      return cat({one_of({"(s contains ", "(s starts with ", "(s == ", "(s != "}), one_of(nodes_), ".s)"});
+    }
+    if (!nodes_.empty() && random_.chance(5)) return cat({"(odd iff ", one_of(nodes_), ".odd)"});
+    if (random_.chance(20)) {
+      return one_of({"is call", "has return", "has k", "has int(s)", "nested", "tidy", "turns", "(s matches \"a.*\")",
+                     "(sum(children, m) > 3)", "time_ordered"});
+    }
+    return random_.chance(50) ? cat({"(", key(), ")"}) : cat({"(", number(0), relation(), outer(), ")"});
+  }
+
+  std::string filter(int depth) {
+    std::string text = label();
+    if (random_.chance(70)) text += cat({" and ", key()});
+    if (random_.chance(12)) text += cat({" and ", key()});
+    if (!nodes_.empty() && random_.chance(20)) text += cat({" and ", time_bound()});
+    if (random_.chance(25)) text += cat({" and ", at_node(depth)});
+    return cat({"[", text, "]"});
+  }
+
+  std::string pattern(int depth) {
+    const auto letter = [&] {
+      return random_.chance(70) ? one_of({"\"a\"", "\"b\"", "_"}) : cat({"[", at_node(depth), "]"});
+    };
+    const auto repeated = [&] { return cat({letter(), one_of({"", "", "*", "+", "?", "{2}", "{0,2}"})}); };
+    if (random_.chance(35)) return cat({letter(), ", _*"});
+    return cat(
+        {"(", repeated(), one_of({", ", ", ", " | "}), repeated(), ")", one_of({"", "*", "*", "{1,2}", ", _*"})});
+  }
+
+  template <class Body>
+  std::string binding(std::vector<std::string>& names, const Body& body) {
+    names.push_back(fmt::format("{}{}", &names == &nodes_ ? 'x' : 'v', names.size()));
+    std::string text = body(std::string(names.back()));
+    names.pop_back();
+    return text;
+  }
+
+  std::string quantified(const std::string& how_many, const std::string& direction, int depth) {
+    const std::string head = cat({how_many, direction, filter(depth - 1)});
+    if (how_many != "every " && (depth <= 1 || random_.chance(20))) return head;
+    return binding(nodes_,
+                   [&](const std::string& name) { return cat({head, " as ", name, " { ", at_node(depth - 1), " }"}); });
+  }
+
+  std::string over_values(int depth, bool has_node) {
+    const std::string head = cat({quantifier(), "value "});
+    return binding(values_, [&](const std::string& name) {
+      std::string body = has_node ? at_node(depth - 1) : closed(depth - 1);
+      if (has_node && random_.chance(40)) {
+        const std::string witness = random_.chance(50)   ? cat({"holding(", name, ", ", outer(), ")"})
+                                    : random_.chance(70) ? cat({one_of({"k", "k", "return.k"}), " == ", name})
+                                                         : cat({"(k == ", name, " or parent.k == ", name, ")"});
+        body = cat({witness, head.starts_with("every") ? " implies " : " and ", body});
+      } else if (has_node && random_.chance(40)) {
+        const std::string nodes =
+            cat({one_of({"children", "descendants", "later siblings", "later nodes"}), "[k == ", name, " and "});
+        body =
+            random_.chance(50)
+                ? cat({one_of({"at least 2 ", "at most 1 "}), nodes, atom(), "]", random_.chance(30) ? " and odd" : ""})
+                : cat({"count(", nodes, "\"a\"])", relation(), "count(", nodes, atom(), "])"});
+      }
+      return cat({head, name, " of k { ", body, " }"});
+    });
+  }
+
+  std::string at_node(int depth) {
+    if (depth <= 0 || random_.chance(8)) return atom();
+    if (random_.chance(20)) return cat({"(", at_node(depth - 1), connective(), at_node(depth), ")"});
+    if (random_.chance(6)) return cat({"(not ", at_node(depth), ")"});
+    if (random_.chance(8)) return cat({one_of({"holding(", "took(", "inside("}), outer(), ", ", outer(), ")"});
+    if (random_.chance(15)) return over_values(depth + 1, true);
+    if (random_.chance(25)) return cat({"(", number(depth), relation(), number(0), ")"});
+    if (random_.chance(20)) return cat({"(", axis(), filter(depth - 1), " match (", pattern(depth - 1), "))"});
+    const std::string how_many = quantifier();
+    return quantified(how_many, axis(), depth);
+  }
+
+  std::string closed(int depth) {
+    if (depth > 1 && random_.chance(8)) return cat({"(", closed(depth - 1), connective(), closed(depth), ")"});
+    if (depth > 1 && random_.chance(25)) return over_values(depth, false);
+    if (!values_.empty() && random_.chance(10)) return cat({"inside(", outer(), ", ", outer(), ")"});
+    if (random_.chance(8)) return cat({"(", total(one_of({"nodes", "roots"}), depth), relation(), outer(), ")"});
+    if (random_.chance(8)) return cat({"(nodes", filter(depth - 1), " match (", pattern(depth - 1), "))"});
+    if (!values_.empty() || random_.chance(15)) {
+      const std::string how_many = quantifier();
+      return quantified(how_many, one_of({"node", "node", "root"}), depth);
+    }
+    const std::string head = cat({one_of({"every node[", "no node["}), label(), "] as "});
+    return binding(nodes_, [&](const std::string& name) { return cat({head, name, " { ", at_node(depth - 1), " }"}); });
+  }
+
+  Random& random_;
+  std::vector<std::string> nodes_;  // the names in scope
+  std::vector<std::string> values_;
+};
+
+}  // namespace
+
+std::string random_value_source(Random& random, int properties, int depth) {
+  return ValueSourceWriter(random).file(properties, depth);
+}
+
+ir::Trace random_keyed_trace(const ir::Specification& specification, Random& random, size_t most_events,
+                             ir::Trace start) {
+  int64_t now = 0;
+  for (const ir::Event& event : start) {
+    if (event.fields.contains(ir::kTimeField)) now = std::get<int64_t>(event.fields.at(ir::kTimeField));
+  }
+  const bool is_ordered = !specification.assumptions.empty() || random.chance(50);
+  for (ir::Event& event : random_trace(specification, random, {.most_events = most_events, .absent_percent = 12})) {
+    for (auto& [field, value] : event.fields) {
+      if (field == ir::kTimeField) {
+        if (is_ordered) value = now += static_cast<int64_t>(random.below(2));
+      } else if (std::holds_alternative<int64_t>(value) && random.chance(90)) {
+        value = static_cast<int64_t>(random.below(3));
+      } else if (field != ir::kNameField && std::holds_alternative<std::string>(value) && random.chance(30)) {
+        value = std::string(
+            random.pick({"1", " -2 ", "0x2", "2.5e-1", "9223372036854775808", "1e999", "1e-999", "+.5", "0x"}));
+      }
+    }
+    start.push_back(std::move(event));
+  }
+  return start;
+}
+
+}  // namespace nwp::testing
