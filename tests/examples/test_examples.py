@@ -64,6 +64,11 @@ class CaseStudies(ExampleTest):
         self.assertEqual(sorted(line["offender"] for line in offenders),
                          [at + 1 for at, each in enumerate(events) if each["kind"] == "call" and 2 <= each["x"] <= 4])
 
+    def test_the_bank_has_two_faults_until_it_is_fixed(self):
+        for flags, violated in ([], {"files", "locks"}), (["--fixed"], set()):
+            trace = subprocess.check_output([sys.executable, EXAMPLES / "files-and-locks/bank.py", *flags], text=True)
+            self.assertEqual(set(self.violations(EXAMPLES / "files-and-locks/rules.nwp", stdin=trace)), violated)
+
     def test_the_filter_sees_through_the_usual_disguises(self):
         for page, violated in {
             "<SCRIPT>x</SCRIPT>": {"scriptless"},

@@ -10,6 +10,8 @@ RULES = """import std.spans
 property order = every node["checkout"] { children match ("SELECT"{6}, "reserve"{2}, "charge"+, "mail") }
 property described = every node["SELECT"] { client and any_db_query starts with "SELECT * FROM" and has parent_id }
 property explained = every node[error] { status_message == "TimeoutError: no answer" }
+property loop = no_n_plus_one(has any_db_query, 5)
+property repeats = no_repeated_queries(5)
 property storm = no_retry_storm("charge", 3)
 property swallowed = no_swallowed_errors
 property outliving = no_outliving_children(5ms)
@@ -18,8 +20,9 @@ property gatekeeper = only_called_by("ledger", "payments")
 property upwards = never_reaches("ledger", "web")
 property downwards = never_reaches("web", "ledger")
 """
-VIOLATED = {"none": "downwards", "loop": "downwards", "storm": "storm downwards", "swallowed": "swallowed",
-            "outliving": "outliving downwards", "shortcut": "direct gatekeeper downwards"}
+VIOLATED = {"none": "downwards", "loop": "loop repeats downwards", "storm": "storm downwards",
+            "swallowed": "swallowed", "outliving": "outliving downwards",
+            "shortcut": "direct gatekeeper downwards"}
 
 
 def violations(name):

@@ -11,6 +11,9 @@ syntax match nwpType /\%(:\s*\)\@20<=\%(int\|bits\|float\|string\|bool\|formula\
 " Many words are keywords only in one place, and names everywhere else.
 syntax keyword nwpQuantifier some no every exactly match
 syntax match nwpQuantifier /\<at\%(\s\+\%(least\|most\|end\)\)\=\>/
+syntax match nwpQuantifier /\<as\ze\s\+\k\+\s*{/
+syntax match nwpQuantifier /\<values\=\ze\s\+\k\+\s\+of\>/
+syntax match nwpQuantifier /\%(\<values\=\s\+\k\+\s\+\)\@200<=of\>/
 syntax keyword nwpAxis node nodes root roots child children descendant descendants parent ancestor ancestors
 syntax keyword nwpAxis previous return
 syntax match nwpAxis /\<\%(later\|earlier\)\%(\s\+siblings\=\)\=\>/
