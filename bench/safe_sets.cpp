@@ -100,8 +100,8 @@ int main(int argc, char** argv) {
   if (!loaded.ok()) throw std::runtime_error(loaded.diagnostics[0].message);
   ir::Budget budget(0.1);
   passes::Translator translator(loaded.specification, budget);
-  const ir::MachinePlan judge =
-      passes::Planner(translator, passes::Engine::Nondeterministic).judge(loaded.specification.properties[0].formula);
+  const ir::MachinePlan judge = passes::JudgeChooser(translator, passes::Engine::Nondeterministic)
+                                    .judge(loaded.specification.properties[0].formula);
   const auto& machine = std::get<ir::LazyMachine>(judge);
   if (!machine.exact_trees) return 0;
 

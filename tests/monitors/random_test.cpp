@@ -9,6 +9,7 @@
 #include "tests/support/evaluator.h"
 #include "tests/support/event_lines.h"
 #include "tests/support/random_trace.h"
+#include "tests/support/random_values.h"
 #include "tests/support/rounds.h"
 
 // Native monitors of random rules, on random traces, against the direct evaluator.
@@ -22,6 +23,7 @@ struct Reported {
   uint64_t event = 0;
   bool at_end = false;
   std::vector<uint64_t> offenders;
+  std::set<Value> values;
 
   auto verdict() const { return std::tuple(holds, event, at_end); }
 };
@@ -29,18 +31,20 @@ using Report = std::map<std::pair<size_t, std::string>, Reported>;  // by trace 
 
 class Trial {
  public:
-  explicit Trial(uint64_t seed)
+  explicit Trial(uint64_t seed, bool relates_values = false)
       : random_(seed), folder_(::testing::TempDir() + "nwp-monitors-" + std::to_string(getpid())) {
     SourceOptions options = options_for(seed);
     options.properties = 5;
-    source = random_source(random_, options);
+    source = relates_values ? random_value_source(random_, 8, 3) : random_source(random_, options);
     specification = specification_of(source);
     std::filesystem::create_directories(folder_);
     std::ofstream(folder_ / "rules.nwp") << source;
     std::ofstream input(folder_ / "input.jsonl");
     for (int round = 0; round < 400 && traces.size() < 40; ++round) {
-      const Trace trace =
-          random_trace(specification, random_, {.most_events = round % 8 == 0 ? 40U : 10U, .balanced = round % 3 == 0});
+      const Trace trace = relates_values
+                              ? random_keyed_trace(specification, random_, 12)
+                              : random_trace(specification, random_,
+                                             {.most_events = round % 8 == 0 ? 40U : 10U, .balanced = round % 3 == 0});
       if (trace.empty() || !Evaluator(specification, trace).assumptions_hold()) continue;
       input << to_event_lines(specification, trace, std::to_string(traces.size()));
       traces.push_back(trace);
@@ -48,12 +52,9 @@ class Trial {
   }
   ~Trial() { std::filesystem::remove_all(folder_); }
 
-  // False if the rules pass the budget.
-  bool build(const std::string& flags) {
-    const int status = shell(NWP_COMMAND " build rules.nwp -o monitor " + flags);
-    EXPECT_TRUE(status == 0 || said("is too large")) << errors_;
+  void build(const std::string& flags) {
+    EXPECT_EQ(shell(NWP_COMMAND " build rules.nwp -o monitor " + flags), 0) << errors_;
     late_ = errors_;
-    return status == 0;
   }
 
   bool may_be_late(const Property& property) const {
@@ -69,12 +70,16 @@ class Trial {
     for (std::string text; std::getline(output, text);) {
       const auto line = nlohmann::json::parse(text);
       Reported& entry = report[{std::stoul(line["trace"].get<std::string>()), line["property"]}];
+      if (line.contains("value")) {
+        entry.values.insert(line["value"].get<int64_t>());
+        continue;
+      }
       if (line.contains("offender")) {
         entry.offenders.push_back(line["offender"]);
         continue;
       }
       EXPECT_FALSE(entry.holds) << "twice: " << text;
-      entry = {line["verdict"] == "holds", line["event"], line["at_end"], entry.offenders};
+      entry = {line["verdict"] == "holds", line["event"], line["at_end"], entry.offenders, entry.values};
       violated = violated || !*entry.holds;
     }
     EXPECT_EQ(status, violated ? 1 : 0) << errors_;
@@ -133,7 +138,7 @@ void expect_earliest(Trial& trial, const Report& report, size_t& certified) {
   }
 }
 
-void expect_right(Trial& trial, Report& report, bool with_offenders) {
+void expect_right(Trial& trial, Report& report, bool with_offenders, size_t& compared) {
   for (size_t index = 0; index < trial.traces.size(); ++index) {
     Evaluator evaluator(trial.specification, trial.traces[index]);
     for (const Property& property : trial.specification.properties) {
@@ -143,12 +148,15 @@ void expect_right(Trial& trial, Report& report, bool with_offenders) {
       std::ranges::sort(reported.offenders);
       ASSERT_TRUE(!with_offenders ||
                   reported.offenders == evaluator.offenders(property.formula).value_or(std::vector<uint64_t>()));
+      ASSERT_TRUE(!with_offenders ||
+                  reported.values == evaluator.offending_values(property.formula).value_or(std::set<Value>()));
+      ++compared;
     }
   }
 }
 
 // The summary says how many nodes a rule that is one `every node` applied to.
-void expect_counts(Trial& trial) {
+void expect_counts(Trial& trial, size_t& compared) {
   for (const Property& property : trial.specification.properties) {
     const Formula& formula = trial.specification.formulas[property.formula];
     if (formula.op != Formula::Op::Every || formula.axis != Axis::Node) continue;
@@ -157,43 +165,48 @@ void expect_counts(Trial& trial) {
       for (const auto& [node, selected] : Evaluator(trial.specification, trace).truth_at_nodes(formula.operands[0]))
         count += selected ? 1 : 0;
     }
-    EXPECT_TRUE(count < 2 || count > 999 || trial.said(": " + std::to_string(count) + " nodes"))
-        << property.name << " applies to " << count;
+    if (count < 2 || count > 999 || trial.may_be_late(property)) continue;
+    ++compared;
+    EXPECT_TRUE(trial.said(": " + std::to_string(count) + " nodes")) << property.name << " applies to " << count;
   }
 }
 
 // A small budget sends rules down every path that gives up something for size.
 TEST(Monitors, AreNeverWrongOnASmallBudget) {
   size_t late = 0;
+  size_t verdicts = 0;
+  size_t certified = 0;
   for (const uint64_t seed : seeds(40)) {
     Trial trial(seed + 1'000'000);
     SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + trial.source);
-    if (trial.traces.empty() || !trial.build(seed % 2 == 0 ? "--budget 0.0003" : "--budget 0.002")) continue;
+    if (trial.traces.empty()) continue;
+    trial.build(seed % 2 == 0 ? "--budget 0.0003" : "--budget 0.002");
     late += trial.said("--budget raises") ? 1 : 0;
     const bool lists_all = !trial.said("cannot name the nodes");
     Report report = trial.run(lists_all ? "--all" : "");
-    expect_right(trial, report, lists_all);
-    size_t certified = 0;
+    expect_right(trial, report, lists_all, verdicts);
     expect_earliest(trial, report, certified);
     ASSERT_FALSE(HasFailure());
   }
   EXPECT_GT(late, 3);
+  EXPECT_GT(verdicts, 5000);
+  EXPECT_GT(certified, 50);
 }
 
 TEST(Monitors, AgreeWithTheDirectEvaluatorAndWithEachOther) {
-  size_t built = 0;
-  size_t tried = 0;
+  size_t verdicts = 0;
+  size_t counts = 0;
+  size_t agreements = 0;
   size_t certified = 0;
   for (const uint64_t seed : seeds(30)) {
     Trial trial(seed);
     SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + trial.source);
-    tried += 2;
-    if (trial.traces.empty() || !trial.build("--budget 0.1 --engine deterministic")) continue;
-    ++built;
+    if (trial.traces.empty()) continue;
+    trial.build("--budget 0.1 --engine deterministic");
     const bool lists_all = !trial.said("cannot name the nodes");
     Report report = trial.run(lists_all ? "--all" : "");
-    expect_right(trial, report, lists_all);
-    expect_counts(trial);
+    expect_right(trial, report, lists_all, verdicts);
+    expect_counts(trial, counts);
     expect_earliest(trial, report, certified);
     ASSERT_FALSE(HasFailure());
 
@@ -201,16 +214,16 @@ TEST(Monitors, AgreeWithTheDirectEvaluatorAndWithEachOther) {
     for (const Property& property : trial.specification.properties) {
       if (trial.may_be_late(property)) late.insert(property.name);
     }
-    if (!trial.build("--budget 0.1 --engine nondeterministic")) continue;
-    ++built;
+    trial.build("--budget 0.1 --engine nondeterministic");
     for (const char* flags : {"", "--cache-bytes 300"}) {
       Report other = trial.run(flags);
-      expect_right(trial, other, false);
-      expect_counts(trial);
+      expect_right(trial, other, false, verdicts);
+      expect_counts(trial, counts);
       for (const Property& property : trial.specification.properties) {
         for (size_t index = 0;
              index < trial.traces.size() && !late.contains(property.name) && !trial.may_be_late(property); ++index) {
           const auto key = std::pair(index, property.name);
+          ++agreements;
           ASSERT_EQ(other[key].verdict(), report[key].verdict())
               << property.name << " on\n"
               << to_event_lines(trial.specification, trial.traces[index]);
@@ -218,8 +231,35 @@ TEST(Monitors, AgreeWithTheDirectEvaluatorAndWithEachOther) {
       }
     }
   }
-  EXPECT_GT(built * 10, tried * 7);
+  EXPECT_GT(verdicts, 12000);
+  EXPECT_GT(counts, 30);
+  EXPECT_GT(agreements, 5000);
   EXPECT_GT(certified, 100);
+}
+
+// tests/passes/values_test.cpp has the engine alone. Here generated code feeds it, and the reports read it.
+TEST(Monitors, RelateValuesAsTheDirectEvaluatorDoes) {
+  size_t verdicts = 0;
+  for (const uint64_t seed : seeds(25)) {
+    Trial trial(seed, true);
+    SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + trial.source);
+    trial.build(seed % 5 == 0 ? "--engine general" : "--budget 0.01");
+    const bool lists_all = !trial.said("cannot name the nodes");
+    Report plain = trial.run("");
+    Report explained = trial.run(lists_all ? "--all --report page.html" : "--report page.html");
+    expect_right(trial, explained, lists_all, verdicts);
+    for (const auto& [key, reported] : plain) {
+      ASSERT_EQ(reported.verdict(), explained[key].verdict());
+      const Trace& trace = trial.traces[key.first];
+      const size_t undecided = reported.at_end ? trace.size() + 1 : reported.event;
+      if (undecided == 0) continue;
+      const FormulaId formula = std::ranges::find(trial.specification.properties, key.second, &Property::name)->formula;
+      ASSERT_FALSE(Evaluator(trial.specification, {trace.begin(), trace.begin() + undecided - 1}).settled(formula))
+          << key.second;
+    }
+    ASSERT_FALSE(HasFailure());
+  }
+  EXPECT_GT(verdicts, 7000);
 }
 
 }  // namespace

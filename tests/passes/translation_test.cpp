@@ -64,7 +64,7 @@ TEST(Translation, GatingChangesNoVerdictAndDelaysNone) {
     for (const Property& property : specification.properties) {
       const auto machine = [&](Translator& translator) -> std::optional<Machine> {
         const auto judge =
-            attempt(budget, 1, [&] { return Planner(translator, Engine::Deterministic).judge(property.formula); });
+            attempt(budget, 1, [&] { return JudgeChooser(translator, Engine::Deterministic).judge(property.formula); });
         return judge && !lateness(*judge) ? std::optional(std::get<Machine>(*judge)) : std::nullopt;
       };
       const std::optional<Machine> first = machine(plain);
@@ -123,11 +123,13 @@ TEST(Translation, AFormulaThatIsTooLargeGetsTheBlame) {
   const Specification specification = specification_of(source);
   Budget budget(0.02);
   Translator translator(specification, budget);
-  std::vector<Diagnostic> diagnostics;
-  Planner(translator, Engine::Automatic).plan(true, diagnostics);
-  ASSERT_EQ(diagnostics.size(), 1);
-  EXPECT_EQ(diagnostics[0].severity, Diagnostic::Severity::Error);
-  EXPECT_EQ(excerpt(specification, diagnostics[0].span), inner);
+  try {
+    const Budget::Allowance allowance(budget);
+    translator.closed(specification.properties[0].formula);
+    FAIL() << "it fits the budget";
+  } catch (const TooLarge& error) {
+    EXPECT_EQ(excerpt(specification, error.span.value_or(Span())), inner);
+  }
 }
 
 }  // namespace
