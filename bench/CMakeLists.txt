@@ -32,3 +32,8 @@ add_custom_target(workload_library ALL DEPENDS libworkload.a)
 bench_program(embedded by_hand.cpp embedded.cpp USES fmt::fmt ${CMAKE_CURRENT_BINARY_DIR}/libworkload.a)
 add_dependencies(embedded workload_library)
 target_include_directories(embedded SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+
+find_library(RDKAFKA rdkafka)
+if(RDKAFKA)
+  bench_program(consume_only consume_only.cpp USES ${RDKAFKA})
+endif()

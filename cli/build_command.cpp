@@ -37,7 +37,7 @@ std::optional<Compiled> compile_rules(const ir::Specification& specification, co
     if (budget.progress) budget.progress("generating machine code");
     result.bytes = emit == Emit::Library ? codegen::static_library(module, prefix, result.plan)
                    : emit == Emit::Llvm  ? codegen::optimized_ir(module)
-                                         : codegen::executable(module);
+                                         : codegen::executable(module, compile.with_kafka);
   } catch (const ir::TooLarge& error) {
     diagnostics.push_back(passes::too_large(error, specification.properties[0].span, "the monitor"));
     return std::nullopt;
@@ -98,6 +98,7 @@ std::optional<std::string> build_executable(const ir::Specification& specificati
 }
 
 int build(const CompileOptions& compile, BuildOptions options) {
+  if (compile.with_kafka && options.emit != Emit::Executable) throw std::runtime_error("--with kafka needs --emit exe");
   choose_names(compile.path, options);
   const std::optional<ir::Specification> specification = load_rules(compile.path);
   if (!specification) return kError;

@@ -106,6 +106,10 @@ class CommandLine {
         ->type_name("FILE");
     add_choice(building, "--emit", "A static executable (default), a static library with headers, or LLVM IR",
                build_.emit, {"exe", "lib", "llvm"});
+    building
+        .add_option_function<std::string>(
+            "--with", [this](const std::string&) { compile_.with_kafka = true; }, "Put a Kafka client in the monitor")
+        ->check(CLI::IsMember({"kafka"}));
     building.add_option("--prefix", build_.prefix, "What a library's C names start with (default: its name)")
         ->type_name("NAME");
     building.add_option("--depfile", build_.depfile, "Also write a Make rule that lists the imported files")
@@ -159,8 +163,9 @@ class CommandLine {
     bool after_rules = false;
     for (size_t at = 1; at < arguments.size(); ++at) {
       const std::string flag = arguments[at].substr(0, arguments[at].find('='));
-      const bool is_own =
-          (flag == "--engine" || flag == "--budget") && std::ranges::none_of(monitor_arguments_, ends_flags);
+      const bool may_be_flag = std::ranges::none_of(monitor_arguments_, ends_flags);
+      const bool is_own = may_be_flag && (flag == "--engine" || flag == "--budget");
+      compile_.with_kafka |= may_be_flag && flag == "--kafka";
       (after_rules && !is_own ? monitor_arguments_ : own).push_back(arguments[at]);
       if (is_own && flag == arguments[at] && at + 1 < arguments.size()) own.push_back(arguments[++at]);
       after_rules = after_rules || !flag.starts_with('-');

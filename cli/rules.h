@@ -16,6 +16,7 @@ struct CompileOptions {
   std::string path;
   double budget = 1;
   passes::Engine engine = passes::Engine::Automatic;
+  bool with_kafka = false;
 };
 
 // Prints the file's diagnostics. Nothing if one is an error.

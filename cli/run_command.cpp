@@ -38,7 +38,8 @@ std::string compiler_identity() {
 }
 
 std::string cache_key(const ir::Specification& specification, const CompileOptions& compile) {
-  std::string all = fmt::format("{} {} {}", compiler_identity(), compile.budget, static_cast<int>(compile.engine));
+  std::string all = fmt::format("{} {} {} {}", compiler_identity(), compile.with_kafka, compile.budget,
+                                static_cast<int>(compile.engine));
   for (const ir::SourceFile& file : specification.files) {
     all += fmt::format(" {} {} {}{}", file.path.size(), file.text.size(), file.path, file.text);
   }

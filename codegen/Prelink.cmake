@@ -42,10 +42,16 @@ set(wanted nwp_create_v2 nwp_make_lazy_engine_v2 nwp_make_value_engine_v2 nwp_ma
   __ashlti3 __ashrti3 __lshrti3 __multi3 __divti3 __modti3 __udivti3 __umodti3 __divmodti4 __udivmodti4)
 list(TRANSFORM wanted PREPEND --undefined=)
 
+set(monitor_targets nwp_monitor_main nwp_runtime nwp_engine nwp_values)
+list(TRANSFORM monitor_targets REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE monitor_archives)
+list(APPEND monitor_archives ${NWP_ARCHIVE_re2} ${NWP_RUNTIME_STATIC_ARCHIVES} ${system_archives})
 prelink(monitor_runtime
-  DEPENDS nwp_monitor_main nwp_runtime nwp_engine nwp_values
-  INPUTS -static ${wanted} ${first_files} --start-group $<TARGET_FILE:nwp_monitor_main> $<TARGET_FILE:nwp_runtime>
-    $<TARGET_FILE:nwp_engine> $<TARGET_FILE:nwp_values> ${NWP_ARCHIVE_re2} ${NWP_RUNTIME_STATIC_ARCHIVES} ${system_archives} --end-group ${last_files})
+  DEPENDS ${monitor_targets}
+  INPUTS -static ${wanted} ${first_files} --start-group ${monitor_archives} --end-group ${last_files})
+prelink(kafka_runtime
+  DEPENDS nwp_kafka ${monitor_targets}
+  INPUTS -static ${wanted} --undefined=nwp_read_kafka ${first_files}
+    --start-group $<TARGET_FILE:nwp_kafka> ${NWP_KAFKA_STATIC_ARCHIVES} ${monitor_archives} --end-group ${last_files})
 foreach(part "core;library_core" "lazy;library_lazy_engine")
   list(GET part 0 target)
   list(GET part 1 name)

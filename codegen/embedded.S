@@ -16,6 +16,7 @@ nwp_embedded_\name:
 
 embed prelude, prelude.ll
 embed monitor_runtime, monitor_runtime.o
+embed kafka_runtime, kafka_runtime.o
 embed library_core, library_core.o
 embed library_lazy_engine, library_lazy_engine.o
 embed library_values, library_values.o

@@ -105,10 +105,11 @@ class ScratchDirectory {
 
 std::string optimized_ir(const std::string& module) { return OptimizedModule(module, LLVMRelocStatic).text(); }
 
-std::string executable(const std::string& module) {
+std::string executable(const std::string& module, bool with_kafka) {
   const ScratchDirectory scratch;
   const std::string rules = scratch.write("rules.o", OptimizedModule(module, LLVMRelocStatic).object());
-  const std::string runtime = scratch.write("runtime.o", nwp_embedded_monitor_runtime().view());
+  const std::string runtime =
+      scratch.write("runtime.o", (with_kafka ? nwp_embedded_kafka_runtime() : nwp_embedded_monitor_runtime()).view());
   const std::string output = scratch.write("monitor", "");
   std::string messages;
   llvm::raw_string_ostream log(messages);

@@ -10,7 +10,7 @@ namespace nwp::codegen {
 std::string optimized_ir(const std::string& module);
 
 // A static executable for any x86-64 Linux.
-std::string executable(const std::string& module);
+std::string executable(const std::string& module, bool with_kafka = false);
 
 // A static library of position-independent code.
 std::string static_library(const std::string& module, const std::string& name, const ir::Plan& plan);

@@ -28,3 +28,4 @@ foreach(folder input json live monitor readers readers/markup readers/spans repo
 endforeach()
 
 nwp_library(nwp_monitor_main monitor/main.cpp USES nwp_runtime)
+add_subdirectory(live/kafka)

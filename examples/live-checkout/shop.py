@@ -2,6 +2,7 @@
 
 It needs `pip install opentelemetry-sdk opentelemetry-exporter-otlp`.
 """
+# mypy: disable-error-code=import
 import sys
 from collections.abc import Callable
 

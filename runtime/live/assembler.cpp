@@ -4,12 +4,8 @@
 
 namespace nwp::runtime {
 
-Assembler::Assembler(const LiveOptions& options, const Rows& rows, Court& court)
-    : options_(options),
-      rows_(rows),
-      court_(court),
-      judged_(options.max_history_bytes / 4 * 3),
-      undecided_(options.max_history_bytes / 4) {}
+Assembler::Assembler(const LiveOptions& options, uint64_t history_bytes, const Rows& rows, Court& court)
+    : options_(options), rows_(rows), court_(court), judged_(history_bytes / 4 * 3), undecided_(history_bytes / 4) {}
 
 Assembler::~Assembler() {
   while (!by_age_.empty()) remove(by_age_.front());
@@ -17,8 +13,8 @@ Assembler::~Assembler() {
 
 bool Assembler::add(const Arrival& arrival, Start at) {
   LiveCounts& counts = court_.counts();
-  auto found = held_.find(arrival.key);
-  const bool is_new = found == held_.end();
+  Entry* found = held_.find(arrival.key);
+  const bool is_new = found == nullptr;
   if (is_new) {
     for (TraceHistory* history : {&judged_, &undecided_, &inherited_}) {
       if (!history->knows(arrival.key)) continue;
@@ -26,11 +22,11 @@ bool Assembler::add(const Arrival& arrival, Start at) {
         court_.report_late(arrival.name, late);
       return false;
     }
-    found = held_.emplace(arrival.key, Entry{HeldTrace(arrival.key, arrival.name), at}).first;
-    by_age_.push_back(found->second);
+    found = &held_.insert(std::make_unique<Entry>(Entry{HeldTrace(arrival.key, arrival.name), at}));
+    by_age_.push_back(*found);
     ++counts.held_traces;
   }
-  Entry& entry = found->second;
+  Entry& entry = *found;
   const size_t before = entry.trace.bytes();
   entry.trace.add(arrival, rows_);
   const size_t growth = entry.trace.bytes() - before + (is_new ? kBytesPerTrace : 0);
@@ -46,6 +42,12 @@ void Assembler::advance(Millis now) {
   while (!by_quiet_.empty() && by_quiet_.front().last + options_.quiet_time <= now) {
     Entry& entry = by_quiet_.front();
     entry.by_quiet.unlink();
+    // Traces wait so long that they leave the caches.
+    if (auto next = by_quiet_.begin(); next != by_quiet_.end()) {
+      prefetch(next->trace.key());
+      next->trace.prefetch();
+      if (++next != by_quiet_.end()) __builtin_prefetch(&*next);
+    }
     // After a leap of the clock, it may have grown too old before it grew quiet.
     if (entry.last + options_.quiet_time <= entry.start.time + options_.max_trace_age) judge_if_whole(entry);
   }
@@ -101,7 +103,7 @@ void Assembler::release(TraceKeys& dropped) {
 
 HeldTrace Assembler::remove(Entry& entry) {
   HeldTrace trace = std::move(entry.trace);
-  held_.erase(trace.key());
+  held_.extract(trace.key());
   bytes_ -= kBytesPerTrace + trace.bytes();
   court_.counts().held_bytes -= kBytesPerTrace + trace.bytes();
   --court_.counts().held_traces;
@@ -109,7 +111,7 @@ HeldTrace Assembler::remove(Entry& entry) {
 }
 
 bool Assembler::has_met(TraceKey key) const {
-  return held_.contains(key) || judged_.knows(key) || undecided_.knows(key);
+  return held_.find(key) != nullptr || judged_.knows(key) || undecided_.knows(key);
 }
 
 std::optional<Assembler::Start> Assembler::oldest() const {

@@ -2,11 +2,11 @@
 
 #include <boost/intrusive/list.hpp>
 #include <optional>
-#include <unordered_map>
 #include <unordered_set>
 
 #include "runtime/live/history.h"
 #include "runtime/live/live_options.h"
+#include "runtime/live/trace_table.h"
 
 namespace nwp::runtime {
 
@@ -26,13 +26,18 @@ class Assembler {
     int64_t offset = 0;
   };
 
-  Assembler(const LiveOptions& options, const Rows& rows, Court& court);
+  Assembler(const LiveOptions& options, uint64_t history_bytes, const Rows& rows, Court& court);
   Assembler(const Assembler&) = delete;
   Assembler& operator=(const Assembler&) = delete;
   ~Assembler();
 
   // The most that `add` can make bytes() grow.
   static size_t cost_of(const Arrival& arrival) { return kBytesPerTrace + HeldTrace::cost_of(arrival); }
+  // Makes a later `add` faster.
+  void prefetch(TraceKey key) const {
+    held_.prefetch(key);
+    judged_.prefetch(key);
+  }
   // Returns whether it starts a trace.
   bool add(const Arrival& arrival, Start at);
   // Settles the traces whose time has come.
@@ -83,7 +88,7 @@ class Assembler {
   const LiveOptions& options_;
   const Rows& rows_;
   Court& court_;
-  std::unordered_map<TraceKey, Entry, TraceKey::Hasher> held_;
+  TraceTable<Entry> held_;
   Queue<&Entry::by_age> by_age_;
   Queue<&Entry::by_quiet> by_quiet_;
   size_t bytes_ = 0;

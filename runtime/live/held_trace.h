@@ -50,6 +50,12 @@ class HeldTrace {
   static size_t cost_of(const Arrival& arrival);
   void add(const Arrival& arrival, const Rows& rows);
 
+  void prefetch() const {
+    constexpr size_t kMostBytes = 4096;
+    const char* block = reinterpret_cast<const char*>(latest_);
+    for (size_t at = 0; at < std::min(bytes_, kMostBytes); at += 64) __builtin_prefetch(block + at);
+  }
+
   TraceKey key() const { return key_; }
   std::string name() const;
   SpanRecord* latest() const { return latest_; }

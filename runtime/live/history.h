@@ -16,6 +16,11 @@ class TraceHistory {
   // `latest` leads to the other spans. A trace may be added to again.
   void add(TraceKey key, const SpanRecord* latest);
   bool knows(TraceKey key) const { return newer_.last_run(key) != 0 || older_.last_run(key) != 0; }
+  void prefetch(TraceKey key) const {
+    for (const Generation* one : {&newer_, &older_}) {
+      if (one->traces > 0) __builtin_prefetch(&one->slots[key.hash() & (one->slots.size() - 1)]);
+    }
+  }
   // Adds the spans, and returns how many different ones it did not know.
   uint64_t add_unknown(TraceKey key, const SpanRecord* latest);
 

@@ -9,15 +9,13 @@ namespace nwp::runtime {
 namespace {
 
 TraceKey key_of(std::string_view hex) {
-  constexpr size_t kMostDigits = 32;
-  unsigned __int128 value = 0;
-  bool valid = hex.size() <= kMostDigits;
-  for (const char digit : hex) {
-    valid &= hex_value(digit) >= 0;
-    value = value << 4 | static_cast<unsigned>(hex_value(digit));
-  }
-  if (!valid) throw InputError{concat("the trace id ", in_quotes(hex), " is not 16 bytes in hex")};
-  return {static_cast<uint64_t>(value >> 64), static_cast<uint64_t>(value)};
+  constexpr size_t kHalf = 16;
+  const size_t split = hex.size() - std::min(hex.size(), kHalf);
+  const std::optional<uint64_t> high = from_hex(hex.substr(0, split));
+  const std::optional<uint64_t> low = from_hex(hex.substr(split));
+  if (split > kHalf || !high || !low)
+    throw InputError{concat("the trace id ", in_quotes(hex), " is not 16 bytes in hex")};
+  return {*high, *low};
 }
 
 ReadOptions for_small_texts(ReadOptions options) {

@@ -23,7 +23,7 @@ class LiveMonitor {
         options_(context.options.live),
         rows_(context.fields),
         court_(context),
-        assembler_(options_, rows_, court_),
+        assembler_(options_, options_.max_history_bytes, rows_, court_),
         endpoint_(context, court_, options_.brokers.empty() ? &assembler_ : nullptr) {}
 
   LiveOutcome run() {
@@ -37,6 +37,9 @@ class LiveMonitor {
       }
     } catch (const StopReading&) {
       outcome_.ending = Summary::Ending::EarlyExit;
+    } catch (const InputError& error) {
+      context_.judge.report_error(error);
+      outcome_.ending = Summary::Ending::BadInput;
     }
     server_.reset();
     court_.conclude();

@@ -34,7 +34,7 @@ bool is_asked_to_stop();
 
 class Court;
 class HttpServer;
-// It is linked only into a monitor that was built with Kafka. `server` may be null. Throws UsageError.
+// It is linked only into a monitor that was built with Kafka. `server` may be null. Throws UsageError or InputError.
 extern "C" [[gnu::weak]] void nwp_read_kafka(const LiveContext& context, Court& court, HttpServer* server);
 
 }  // namespace nwp::runtime

@@ -18,12 +18,6 @@ constexpr int kRetrySeconds = 1;
 
 enum class Route : uint8_t { Unknown, Traces, OtherSignal, Page };
 
-std::string_view trimmed(std::string_view text) {
-  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
-  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
-  return text;
-}
-
 std::string media_type_of(const HttpRequest& request) {
   const std::string_view type = request.header("content-type");
   return to_lower(trimmed(type.substr(0, type.find(';'))));
@@ -271,7 +265,10 @@ void OtlpEndpoint::take_spans(std::string_view message, OtlpEncoding encoding) {
   constexpr uint64_t kAlwaysFits = 256 << 20;
   const std::span<const Arrival> arrivals = intake_.decode(message, encoding);
   uint64_t cost = 0;
-  for (const Arrival& arrival : arrivals) cost += Assembler::cost_of(arrival);
+  for (const Arrival& arrival : arrivals) {
+    cost += Assembler::cost_of(arrival);
+    assembler_->prefetch(arrival.key);
+  }
   if (cost > std::max(kAlwaysFits, options_.max_held_bytes))
     throw Refusal{413, "its spans alone would pass --max-held-bytes"};
   if (cost > 0 && assembler_->bytes() > 0 && assembler_->bytes() + cost > options_.max_held_bytes) {

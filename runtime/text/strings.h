@@ -43,6 +43,11 @@ inline int hex_value(char c) {
   if (is_digit(c)) return c - '0';
   return (c | 0x20) >= 'a' && (c | 0x20) <= 'f' ? (c | 0x20) - 'a' + 10 : -1;
 }
+inline std::string_view trimmed(std::string_view text) {
+  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+  return text;
+}
 std::string to_lower(std::string_view text);
 std::string to_hex(uint64_t number, unsigned digits);
 // Each byte as two digits.

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <string>
 #include <string_view>
 
@@ -41,19 +42,23 @@ inline size_t utf8_character_size(const char* at, size_t available) {
   return !continues(3) || (lead == 0xF0 && byte(1) < 0x90) || (lead == 0xF4 && byte(1) > 0x8F) ? 0 : 4;
 }
 
-inline bool is_utf8(std::string_view text) {
-  uint8_t bits = 0;
-  for (const char byte : text) bits |= static_cast<uint8_t>(byte);
-  for (size_t size = 0; bits >= 0x80 && !text.empty(); text.remove_prefix(size)) {
-    size = utf8_character_size(text.data(), text.size());
-    if (size == 0) return false;
-  }
-  return true;
-}
-
 // How many bytes at the start of `text` are ASCII, and how many are whole and well-formed characters.
 size_t ascii_prefix_size(std::string_view text);
 size_t valid_utf8_size(std::string_view text);
+
+inline bool is_utf8(std::string_view text) {
+  // Most texts are short and ASCII. The words may overlap.
+  uint64_t bits = 0;
+  const auto add = [&](size_t at, size_t size) {
+    uint64_t word = 0;
+    std::memcpy(&word, text.data() + at, size);
+    bits |= word;
+  };
+  if (text.size() < 4) return valid_utf8_size(text) == text.size();
+  for (size_t at = 0; at + 8 <= text.size(); at += 8) add(at, 8);
+  text.size() >= 8 ? add(text.size() - 8, 8) : (add(0, 4), add(text.size() - 4, 4));
+  return (bits & 0x8080808080808080) == 0 || valid_utf8_size(text) == text.size();
+}
 
 // The code of a well-formed character of `size` bytes.
 inline uint32_t utf8_code(const char* at, size_t size) {

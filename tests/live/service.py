@@ -25,12 +25,12 @@ property ours = every root { service == "shop" }
 """
 
 
-def eventually(test):
+def eventually(test, pause=.02):
     """Waits for `test` to give something true."""
     deadline = time.monotonic() + PATIENCE
     while not (found := test()):
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(.02)
+        time.sleep(pause)
     return found
 
 

@@ -28,7 +28,8 @@ def random_request(dice):
     trace = dice.randbytes(16)
     ids = [b""]
     for _ in range(dice.randint(1, 3)):
-        resource = request.resource_spans.add(resource={"attributes": some_attributes()} if dice.random() < .8 else None)
+        own = {"attributes": some_attributes()} if dice.random() < .8 else None
+        resource = request.resource_spans.add(resource=own)
         scope = resource.scope_spans.add(scope={"name": dice.choice(["", "lib"]), "attributes": some_attributes()})
         for _ in range(dice.randint(1, 4)):
             scope.spans.add(

@@ -47,15 +47,17 @@ class SpanBuilder {
   void set_service(const Scalar& name) { set(Owner::Resource, service_, name); }
   void end_resource(Resource& resource);
 
-  // Whether an attribute with this key could have an effect.
-  [[gnu::always_inline]] bool wants(std::string_view key) const { return wants_all_ || attribute_keys_.contains(key); }
+  // The parts of set_attribute, for a reader that would rather not make a value that nothing takes.
+  [[gnu::always_inline]] uint32_t target_number(std::string_view key) const { return attribute_keys_.find(key); }
+  bool is_wanted(uint32_t number) const { return number != KeyMap::kMissing || wants_all_; }
+  void take_attribute(Owner owner, std::string_view key, uint32_t number, const Scalar& value, bool nested);
+
   bool lists_attributes(Owner owner) const { return in_.options.with_attributes && owner == Owner::Span; }
   // With `nested`, the key was made by joining others, and a value that the field already has stays.
   [[gnu::always_inline]] void set_attribute(Owner owner, std::string_view key, const Scalar& value,
                                             bool nested = false) {
-    const uint32_t number = attribute_keys_.find(key);
-    if ((number != KeyMap::kMissing || wants_all_) && value.present())
-      take_attribute(owner, key, number, value, nested);
+    const uint32_t number = target_number(key);
+    if (is_wanted(number) && value.present()) take_attribute(owner, key, number, value, nested);
   }
   // One of the values in the array under `key`. Only for an owner whose attributes are listed.
   void add_element(std::string_view key, const Scalar& value);
@@ -90,7 +92,6 @@ class SpanBuilder {
 
   std::vector<Value>& values_of(Owner owner) { return values_[static_cast<size_t>(owner)]; }
   Target& target_of(std::string_view key);
-  void take_attribute(Owner owner, std::string_view key, uint32_t number, const Scalar& value, bool nested);
   void show_attribute(Owner owner, std::string_view key, const Scalar& value);
   void hide(std::string_view key, Target& target);
   void list_attribute(std::string_view key, const Scalar& value);

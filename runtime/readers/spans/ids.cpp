@@ -19,17 +19,6 @@ constexpr std::array<uint8_t, 256> digit_values(std::string_view digits, std::st
 
 constexpr auto kHex = digit_values("0123456789abcdef", "0123456789ABCDEF");
 
-// The low 64 bits, if `text` is all hex digits.
-std::optional<uint64_t> from_hex(std::string_view text) {
-  uint64_t value = 0;
-  uint8_t seen = 0;
-  for (const uint8_t c : text) {
-    seen |= kHex[c];
-    value = value << 4 | kHex[c];
-  }
-  return (seen & kNoDigit) != 0 ? std::nullopt : std::optional(value);
-}
-
 bool from_16_hex_digits(const char* text, uint64_t& value) {
   const __m128i bytes = load<__m128i>(text);
   const __m128i shifted = _mm_add_epi8(_mm_or_si128(bytes, _mm_set1_epi8(0x20)), _mm_set1_epi8(0x80 - 'a'));
@@ -55,8 +44,25 @@ std::optional<std::string> base64_to_hex(std::string_view text) {
 
 }  // namespace
 
+std::optional<uint64_t> from_hex(std::string_view text) {
+  uint64_t value = 0;
+  if (text.size() == 16 && from_16_hex_digits(text.begin(), value)) return value;
+  value = 0;
+  uint8_t seen = 0;
+  for (const uint8_t c : text) {
+    seen |= kHex[c];
+    value = value << 4 | kHex[c];
+  }
+  return (seen & kNoDigit) != 0 ? std::nullopt : std::optional(value);
+}
+
 std::string canonical_id(std::string_view written) {
-  if (from_hex(written)) return to_lower(written);
+  const size_t half = written.size() / 2;
+  if (from_hex(written.substr(0, half)) && from_hex(written.substr(half))) {
+    std::string lower(written);
+    for (char& digit : lower) digit |= 0x20;
+    return lower;
+  }
   return base64_to_hex(written).value_or(std::string(written));
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -9,6 +10,9 @@
 #include "runtime/text/strings.h"
 
 namespace nwp::runtime {
+
+// The low 64 bits, if `text` is all hex digits.
+std::optional<uint64_t> from_hex(std::string_view text);
 
 // An id in lower-case hex if it is written in hex or base64, and else as it is.
 std::string canonical_id(std::string_view written);

@@ -144,13 +144,18 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
     start_owner();
     begin_span(0);
     span_.resource = &scope;
-    for (MessageReader reader(bytes); reader.next();) read_span_field(reader);
+    for (MessageReader reader(bytes); reader.next();) {
+      read_span_field(reader);
+      for (std::string_view attribute; reader.take_short(otlp::kAttributes, attribute);)
+        read_attribute(Owner::Span, attribute);
+    }
     end_span();
   }
 
   [[gnu::always_inline]] void read_span_field(MessageReader& reader) {
-    if (reader.field() == otlp::kAttributes) return read_attribute(Owner::Span, reader.bytes());
     switch (reader.field()) {
+      case otlp::kAttributes:
+        return read_attribute(Owner::Span, reader.bytes());
       case otlp::kTraceId:
         return read_trace_id(reader.bytes());
       case otlp::kSpanId:
@@ -303,10 +308,20 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
     return value.size() >= 2 && value[0] == 0x0A && value[1] >= 0 && static_cast<size_t>(value[1]) + 2 == value.size();
   }
 
+  // A bool or an int of up to 14 bits.
+  static bool is_short_number(std::string_view value) {
+    return (value.size() == 2 || (value.size() == 3 && value[1] < 0)) && (value[0] == 0x10 || value[0] == 0x18) &&
+           value.back() >= 0;
+  }
+
   [[gnu::always_inline]] void read_attribute(Owner owner, std::string_view bytes) {
     const auto [key, value] = split_attribute(bytes);
-    if (!is_short_string(value)) return read_value(owner, key, value, Reach::Direct, 0);
-    if (wants(key)) set_attribute(owner, key, scalar_of_string(value.substr(2)));
+    const uint32_t target = target_number(key);
+    if (is_short_string(value)) {
+      if (is_wanted(target)) take_attribute(owner, key, target, scalar_of_string(value.substr(2)), false);
+    } else if (is_wanted(target) || !is_short_number(value)) {
+      read_value(owner, key, value, Reach::Direct, 0);
+    }
   }
 
   // The member of an AnyValue that counts, which is the last.
@@ -336,7 +351,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
     const bool is_container = variant.type == otlp::kMap || variant.type == otlp::kArray;
     if (reach == Reach::ThroughArray) {
       if (!is_container) add_element(key, scalar_of(variant));
-    } else if (wants(key)) {
+    } else if (is_wanted(target_number(key))) {
       set_attribute(owner, key, scalar_of(variant), reach == Reach::ThroughMaps);
     }
     if (!is_container) return;

@@ -51,7 +51,18 @@ class MessageReader {
   uint32_t field() const { return reader_.tag(); }
   void skip() { reader_.skip(); }
 
-  std::string_view bytes() {
+  // In place of `next` and `bytes`, if the next field is this one and is short.
+  [[gnu::always_inline]] bool take_short(uint8_t field, std::string_view& bytes) {
+    const protozero::data_view rest = reader_.data();
+    if (rest.size() < 2 || rest.data()[0] != (field << 3 | 2)) return false;
+    const size_t size = static_cast<uint8_t>(rest.data()[1]);
+    if (size >= 0x80 || size > rest.size() - 2) return false;
+    bytes = {rest.data() + 2, size};
+    reader_ = {bytes.end(), rest.size() - 2 - size};
+    return true;
+  }
+
+  [[gnu::always_inline]] std::string_view bytes() {
     const protozero::data_view view = as(protozero::pbf_wire_type::length_delimited).get_view();
     return {view.data(), view.size()};
   }

@@ -69,6 +69,9 @@ void SpanTree::build(SpanRecord* latest) {
     find_parent(node);
   }
   break_cycles();
+  // Siblings that follow one another are written in that order, so most traces need no sorting.
+  reorder(spans_);
+  if (compare_neighbours()) return;
   std::sort(spans_.begin(), spans_.end(), [this](uint32_t a, uint32_t b) { return starts_before(a, b); });
   reorder(spans_);
   compare_neighbours();
@@ -83,15 +86,20 @@ void SpanTree::reorder(const std::vector<uint32_t>& order) {
   }
 }
 
-void SpanTree::compare_neighbours() {
+// Returns false if siblings are out of order.
+bool SpanTree::compare_neighbours() {
+  oddities_.roots = oddities_.overlaps = 0;
+  oddities_.has_ties = false;
   for (const uint32_t index : spans_) {
     const Node& node = nodes_[index];
     oddities_.roots += node.parent == kNone ? 1 : 0;
     if (node.next_sibling == kNone) continue;
     const SpanRecord& next = *nodes_[node.next_sibling].span;
+    if (next.start < node.span->start) return false;
     oddities_.has_ties |= next.start == node.span->start;
     oddities_.overlaps += surely_overlap(*node.span, next) ? 1 : 0;
   }
+  return true;
 }
 
 SpanTree::Holders& SpanTree::holders_of(SpanId id) {
@@ -136,8 +144,9 @@ bool SpanTree::is_repeat(uint32_t holder, uint32_t node) {
 // All that the rules can see of a span, however its attributes were ordered.
 std::string SpanTree::content_of(const SpanRecord& span) const {
   const uint64_t end = static_cast<uint64_t>(span.end) + (span.end_is_duration ? static_cast<uint64_t>(span.start) : 0);
-  std::string content = concat(span.id.value, span.id.named() ? '!' : ' ', span.parent.value, ' ', span.start, ' ', end,
-                               ' ', std::max(1, static_cast<int>(span.kind)), span.error ? '!' : ' ');
+  std::string content =
+      concat(uint64_t{span.id.value}, span.id.named() ? '!' : ' ', uint64_t{span.parent.value}, ' ', span.start, ' ',
+             end, ' ', std::max(1, static_cast<int>(span.kind)), span.error ? '!' : ' ');
   std::vector<Value> values(fields_.size());
   for (const Resource* around = span.resource; around != nullptr; around = around->outer) {
     if (around->row != nullptr) rows_.overlay(around->row, values.data());

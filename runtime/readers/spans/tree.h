@@ -72,7 +72,7 @@ class SpanTree {
   uint32_t nearest_holder(const Holders& holders, const SpanRecord& child) const;
   void break_cycles();
   bool starts_before(uint32_t a, uint32_t b) const;
-  void compare_neighbours();
+  bool compare_neighbours();
 
   const Fields& fields_;
   const Rows& rows_;

@@ -7,6 +7,7 @@
 //   swallowed  the charge fails and is not tried again
 //   outliving  the mail ends long after the request
 //   shortcut   the web tier calls the ledger itself, and not through payments
+/* global Buffer, console, performance, process, setTimeout */
 const { ROOT_CONTEXT, SpanKind, SpanStatusCode, trace } = require("@opentelemetry/api");
 const { resourceFromAttributes } = require("@opentelemetry/resources");
 const { BasicTracerProvider, BatchSpanProcessor, ConsoleSpanExporter } = require("@opentelemetry/sdk-trace-base");

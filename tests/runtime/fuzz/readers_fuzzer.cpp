@@ -50,7 +50,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   test::Scenario other = kWays[1 + size % (kWays.size() - 1)];
   other.keep_going = size / kWays.size() % 2 == 0;
   const std::string found = test::transcript({input}, other);
-  const bool agree = other.options.format == Format::Xml || obvious.find("malformed XML") != std::string::npos
+  const auto says_bad_xml = [](std::string_view text) { return text.find("malformed XML") != std::string_view::npos; };
+  const bool agree = other.options.format == Format::Xml || (says_bad_xml(obvious) && !says_bad_xml(input))
                          ? xml_paths_agree(obvious, found)
                          : obvious == found || (!must_fail_alike(other) && has_error(obvious) && has_error(found));
   if (agree && is_utf8(obvious) && is_utf8(found)) return 0;
