@@ -22,8 +22,10 @@ function(nwp_runtime_sources folder)
 endfunction()
 set_target_properties(nwp_runtime PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 target_compile_options(nwp_runtime PRIVATE -ffunction-sections -fdata-sections -fno-semantic-interposition)
+# GCC would move pairs of words through vectors, and such a load stalls on the two stores before it.
+target_compile_options(nwp_runtime PRIVATE -fno-tree-slp-vectorize)
 
-foreach(folder input json live monitor readers readers/markup readers/spans report show text)
+foreach(folder input json live monitor parallel readers readers/markup readers/spans report show text)
   include(${folder}/sources.cmake)
 endforeach()
 

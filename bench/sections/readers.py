@@ -15,7 +15,8 @@ def run(bench: Bench) -> None:
     rows = []
     for form, workload, rules in READERS:
         files = [bench.workload(workload, size) for size in (count, 10 * count)]
-        commands: list[Command] = [[monitors[rules], "--input", form, "--output", "json", file] for file in files]
+        commands: list[Command] = [[monitors[rules], "--input", form, "--jobs", "1", "--output", "json", file]
+                                   for file in files]
         small, large = bench.compare(*commands)
         small_peak, large_peak = map(bench.peak_bytes, commands)
         rows.append([f"`{form}`", milliseconds(small.seconds), milliseconds(large.seconds),

@@ -16,7 +16,7 @@ def run(bench: Bench) -> None:
 
     def row(work: str, monitor: Command, name: str, baseline: Command) -> list[str]:
         # On a shared machine, the ratio of two short runs in a row is steadier than that of the best long ones.
-        commands = [[*monitor, "--output", "json"], baseline, monitor]
+        commands = [[*monitor, "--jobs", "1", "--output", "json"], baseline, [*monitor, "--jobs", "1"]]
         rounds = [[measure(command).seconds for command in commands] for _ in range(4 * bench.rounds + 1)]
         return [work, name, milliseconds(median(base for _, base, _ in rounds)),
                 milliseconds(median(as_json for as_json, _, _ in rounds)),
@@ -30,7 +30,7 @@ def run(bench: Bench) -> None:
         row("`otlp`, 1 property", [one, otlp], "simdjson", [read_only, "otlp", otlp]),
         row("`xml`, 5 properties", [markup, xml], "expat", [read_only, "xml", xml]),
         row("`xml`, a feed", [markup, feed], "expat", [read_only, "xml", feed]),
-        row("`otlp`, 30 properties", [thirty, otlp], "1 property", [one, otlp, "--output", "json"]),
+        row("`otlp`, 30 properties", [thirty, otlp], "1 property", [one, otlp, "--jobs", "1", "--output", "json"]),
         row("`events`, a tenth", [five, small_events], "jq",
             ["jq", "-n", "-e", "-f", HERE / "queries.jq", small_events]),
         row("`xml`, 5 properties", [markup, xml], "xmllint",

@@ -12,16 +12,16 @@
 namespace nwp::runtime {
 namespace {
 
-constexpr size_t kNowhere = std::string_view::npos;
+constexpr size_t kNotFound = std::string_view::npos;
 constexpr size_t kHeadBytes = 32 << 10;
 
 // The value in `setting = "value"`, with or without the quotes; empty if `tag` has none.
 std::string_view setting_in(std::string_view tag, std::string_view setting) {
   const size_t name = tag.find(setting);
-  const size_t equals = name == kNowhere ? name : tag.find_first_not_of(" \t\r\n", name + setting.size());
-  if (equals == kNowhere || tag[equals] != '=') return {};
+  const size_t equals = name == kNotFound ? name : tag.find_first_not_of(" \t\r\n", name + setting.size());
+  if (equals == kNotFound || tag[equals] != '=') return {};
   const size_t start = tag.find_first_not_of(" \t\r\n\"'", equals + 1);
-  return start == kNowhere ? "" : tag.substr(start, tag.find_first_of(" \t\r\n\"';/?", start) - start);
+  return start == kNotFound ? "" : tag.substr(start, tag.find_first_of(" \t\r\n\"';/?", start) - start);
 }
 
 std::unique_ptr<ByteSource> decoded_as_declared(std::unique_ptr<Lookahead> bytes, Encoding encoding) {
@@ -74,7 +74,7 @@ class HtmlDecoder final : public ByteSource {
 
 std::unique_ptr<ByteSource> decoded_as_xml_declares(std::unique_ptr<Lookahead> bytes) {
   std::string_view head = bytes->peek(1);
-  for (size_t seen = 0; head.size() > seen && head.size() < kHeadBytes && head.find('>') == kNowhere;) {
+  for (size_t seen = 0; head.size() > seen && head.size() < kHeadBytes && head.find('>') == kNotFound;) {
     seen = head.size();
     head = bytes->peek(seen + 1);
   }

@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <cstring>
+#include <utility>
 
 #include "runtime/input/error.h"
 #include "runtime/input/interrupt.h"
@@ -21,6 +22,7 @@ FileSource::FileSource(const std::string& path, BeforeRead before_read)
   struct stat status = {};
   regular_ = fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode);
   if (regular_) progress_.file_bytes = status.st_size;
+  starts_at_zero_ = owned_ || lseek(descriptor_, 0, SEEK_CUR) == 0;
   // A larger pipe means fewer switches between the writer and this process. Failure changes nothing else.
   if (S_ISFIFO(status.st_mode)) fcntl(descriptor_, F_SETPIPE_SZ, 1 << 20);
 }
@@ -29,7 +31,19 @@ FileSource::~FileSource() {
   if (owned_) close(descriptor_);
 }
 
+size_t FileSource::read_at(uint64_t offset, char* into, size_t capacity) const {
+  return std::max<ssize_t>(pread(descriptor_, into, capacity, static_cast<off_t>(offset)), 0);
+}
+
+void FileSource::seek(uint64_t offset) {
+  progress_.bytes_read = offset;
+  has_moved_ = true;
+  stop_if_interrupted();
+  if (before_read_) before_read_(progress_);
+}
+
 size_t FileSource::read(char* into, size_t capacity) {
+  if (std::exchange(has_moved_, false)) lseek(descriptor_, static_cast<off_t>(progress_.bytes_read), SEEK_SET);
   for (;;) {
     stop_if_interrupted();
     progress_.will_wait = !regular_ && !is_readable(descriptor_);

@@ -15,7 +15,7 @@ struct ReadProgress {
 };
 
 // A file, a pipe, or standard input for the path "-". Throws InputError if it cannot be opened.
-class FileSource final : public ByteSource {
+class FileSource final : public SeekableSource {
  public:
   using BeforeRead = std::function<void(const ReadProgress&)>;
 
@@ -25,12 +25,18 @@ class FileSource final : public ByteSource {
   ~FileSource() override;
 
   size_t read(char* into, size_t capacity) override;
+  SeekableSource* as_seekable() override { return regular_ && starts_at_zero_ ? this : nullptr; }
+  uint64_t size() const override { return progress_.file_bytes; }
+  size_t read_at(uint64_t offset, char* into, size_t capacity) const override;
+  void seek(uint64_t offset) override;
   bool is_regular_file() const { return regular_; }
 
  private:
   int descriptor_ = 0;
   bool owned_ = false;
   bool regular_ = false;
+  bool starts_at_zero_ = false;  // standard input may have been read in part already
+  bool has_moved_ = false;
   ReadProgress progress_;
   BeforeRead before_read_;
 };

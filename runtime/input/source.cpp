@@ -5,8 +5,8 @@
 namespace nwp::runtime {
 
 size_t MemorySource::read(char* into, size_t capacity) {
-  const size_t count = rest_.copy(into, std::min(capacity, piece_));
-  rest_.remove_prefix(count);
+  const size_t count = read_at(next_, into, std::min(capacity, piece_));
+  next_ += count;
   return count;
 }
 

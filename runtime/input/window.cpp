@@ -12,7 +12,7 @@ constexpr size_t kPageBytes = 4096;
 }  // namespace
 
 Window::Window(ByteSource& source, size_t capacity)
-    : source_(source),
+    : source_(&source),
       usual_capacity_(capacity),
       buffer_(take_buffer(capacity)),
       begin_(place_in(buffer_, 0)),
@@ -37,7 +37,7 @@ bool Window::extend(uint64_t keep) {
   if (room() <= usual_capacity_ / 4) make_room(keep);
   size_t got = 0;
   try {
-    got = source_.read(end_, std::min(room(), usual_capacity_));
+    got = source_->read(end_, std::min(room(), usual_capacity_));
   } catch (...) {
     std::memset(end_, 0, kPadding);
     throw;
@@ -46,6 +46,15 @@ bool Window::extend(uint64_t keep) {
   std::memset(end_, 0, kPadding);
   ended_ = got == 0;
   return !ended_;
+}
+
+void Window::restart(ByteSource& source, uint64_t offset) {
+  reclaim();
+  source_ = &source;
+  start_offset_ = offset;
+  begin_ = end_ = place_in(buffer_, offset);
+  ended_ = false;
+  std::memset(end_, 0, kPadding);
 }
 
 void Window::make_room(uint64_t keep) {

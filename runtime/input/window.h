@@ -25,6 +25,9 @@ class Window {
   // Reads more, or returns false at the end of the stream. The bytes from offset `keep` stay, but may move.
   bool extend(uint64_t keep);
 
+  // Forgets all bytes, and goes on with `source`, whose next byte has this offset.
+  void restart(ByteSource& source, uint64_t offset);
+
   // After `lend`, views of the bytes now in the window stay valid until `reclaim`, whatever is read meanwhile.
   void lend() { lent_ = true; }
   void reclaim() {
@@ -43,7 +46,7 @@ class Window {
   void make_room(uint64_t keep);
   void recycle();
 
-  ByteSource& source_;
+  ByteSource* source_;
   size_t usual_capacity_;
   Buffer spare_;
   Buffer buffer_;

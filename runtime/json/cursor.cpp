@@ -24,6 +24,15 @@ JsonCursor::JsonCursor(ByteSource& source, const Limits& limits, size_t window_b
       limits_(limits),
       longest_unchecked_(limits.depth < kQuickDepth ? 0 : limits.value_bytes) {}
 
+void JsonCursor::restart(ByteSource& source, Bookmark place) {
+  window_.restart(source, place.offset);
+  release();
+  at_ = window_.end();
+  line_ = place.line;
+  line_offset_ = place.line_offset;
+  mark_.offset = kDropped;
+}
+
 bool JsonCursor::extend() {
   const uint64_t here = window_.offset_of(at_);
   if (mark_.offset != kDropped && here - mark_.offset > kLongestMarkedText) mark_.offset = kDropped;
@@ -179,8 +188,7 @@ void JsonCursor::expect_null(const char* description) {
 
 void JsonCursor::count_lines(const char* to, uint32_t line_feeds) {
   line_ += line_feeds;
-  while (to[-1] != '\n') --to;
-  line_offset_ = window_.offset_of(to);
+  line_offset_ = window_.offset_of(static_cast<const char*>(memrchr(at_, '\n', to - at_)) + 1);
 }
 
 void JsonCursor::skip_to_next_record() {

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <deque>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,6 +23,15 @@ namespace nwp::runtime {
 class JsonCursor {
  public:
   JsonCursor(ByteSource& source, const Limits& limits, size_t window_bytes = Window::kUsualCapacity);
+
+  struct Bookmark {
+    uint64_t offset = 0;
+    uint64_t line = 1;
+    uint64_t line_offset = 0;
+  };
+  Bookmark bookmark() const { return {offset(), line_, line_offset_}; }
+  // Goes on with `source`, whose next byte lies at `place`. It releases all views.
+  void restart(ByteSource& source, Bookmark place);
 
   // The first byte of the next token, or 0 at the end.
   [[gnu::always_inline]] char peek() {
@@ -81,6 +91,11 @@ class JsonCursor {
   }
   void skip() { peek() == '"' ? string() : other_value(); }
   void decode(Scalar& escaped);
+  void decode_all(std::span<Scalar> values) {
+    for (Scalar& value : values) {
+      if (value.type == Scalar::Type::EscapedString) decode(value);
+    }
+  }
 
   // Calls `visit(key)`, which must read the value, for each member of an object. `null` has none.
   template <class Visit>
@@ -133,7 +148,7 @@ class JsonCursor {
   }
 
   // Notes the start of a record. Its text is kept while it is short.
-  void mark() { mark_ = {window_.offset_of(at_), line_, line_offset_}; }
+  void mark() { mark_ = bookmark(); }
   // After an error: moves to the first line after the marked one that opens a record no further indented.
   void skip_to_next_record();
 
@@ -147,9 +162,10 @@ class JsonCursor {
   const char* position() const { return at_; }
   // How far `advance` would go.
   const char* end_of_unchecked() const { return at_ + std::min<uint64_t>(window_.end() - at_, longest_unchecked_); }
+  bool can_advance_to(const char* end) const { return static_cast<uint64_t>(end - at_) <= longest_unchecked_; }
   // Moves past what was parsed there, unless the parser gave up or a limit may have been passed.
   bool advance(const Parsed& parsed) {
-    if (parsed.end == nullptr || static_cast<uint64_t>(parsed.end - at_) > longest_unchecked_) return false;
+    if (parsed.end == nullptr || !can_advance_to(parsed.end)) return false;
     if (parsed.line_feeds != 0) count_lines(parsed.end, parsed.line_feeds);
     at_ = parsed.end;
     window_.lend();
@@ -168,11 +184,6 @@ class JsonCursor {
     return ends;
   }();
   static constexpr uint64_t kDropped = ~uint64_t{0};
-  struct Mark {
-    uint64_t offset = kDropped;
-    uint64_t line = 0;
-    uint64_t line_offset = 0;
-  };
 
   [[gnu::always_inline]] Scalar string() {
     const char* text = at_ + 1;
@@ -212,7 +223,7 @@ class JsonCursor {
   uint64_t longest_unchecked_;
   uint64_t line_ = 1;
   uint64_t line_offset_ = 0;
-  Mark mark_;
+  Bookmark mark_ = {kDropped};
   KeyGuide::Guess member_;
   std::vector<char> closers_;
   std::deque<std::string> decoded_;

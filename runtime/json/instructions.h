@@ -7,10 +7,10 @@
 #include <cstdint>
 
 #include "runtime/json/scan.h"
+#include "runtime/json/vectors.h"
 
 // The vector operations of the fast parsers, which are compiled once for each set of instructions. Each looks at 32
 // bytes of a Window.
-#define NWP_AVX2 gnu::target("avx2,bmi,bmi2")
 
 namespace nwp::runtime {
 
@@ -19,6 +19,16 @@ struct Sse2 {
   static uint32_t line_feeds(const char* text) {
     const auto half = [text](size_t at) -> uint32_t {
       return _mm_movemask_epi8(_mm_cmpeq_epi8(load<__m128i>(text + at), _mm_set1_epi8('\n')));
+    };
+    return half(0) | half(16) << 16;
+  }
+  // A bit for each byte that is within its range, and is no backslash.
+  static uint32_t bytes_within(const char* text, const char* least, const char* spread) {
+    const auto half = [&](size_t at) -> uint32_t {
+      const auto bytes = load<__m128i>(text + at);
+      const __m128i excess = _mm_subs_epu8(_mm_sub_epi8(bytes, load<__m128i>(least + at)), load<__m128i>(spread + at));
+      return _mm_movemask_epi8(
+          _mm_cmpeq_epi8(excess | _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\\')), _mm_setzero_si128()));
     };
     return half(0) | half(16) << 16;
   }
@@ -43,6 +53,12 @@ class Avx2 {
   }
   [[NWP_AVX2]] static uint32_t line_feeds(const char* text) {
     return _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes_at(text), all(kLineFeed)));
+  }
+  [[NWP_AVX2]] uint32_t bytes_within(const char* text, const char* least, const char* spread) const {
+    const __m256i bytes = bytes_at(text);
+    const __m256i excess = _mm256_subs_epu8(_mm256_sub_epi8(bytes, bytes_at(least)), bytes_at(spread));
+    return _mm256_movemask_epi8(
+        _mm256_cmpeq_epi8(excess | _mm256_cmpeq_epi8(bytes, backslash_), _mm256_setzero_si256()));
   }
   [[NWP_AVX2]] uint64_t plain_bytes(const char* text) const {
     const __m256i bytes = bytes_at(text);

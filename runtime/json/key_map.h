@@ -23,6 +23,7 @@ class KeyMap {
     for (const std::string_view key : keys) insert(key);
   }
 
+  const std::vector<std::string>& keys() const { return keys_; }
   bool contains(std::string_view key) const { return find(key) != kMissing; }
 
   // Keys are numbered from 1, in the order of their first insertion.

@@ -36,6 +36,10 @@ class KeyTree {
   // `key` must be padded.
   const Member& find(std::string_view key) const { return members_[keys_.find_padded(key)]; }
 
+  const std::vector<std::string>& keys() const { return keys_.keys(); }
+  // For one of keys().
+  const Member& member(size_t index) const { return members_[index + 1]; }
+
  private:
   KeyMap keys_;
   std::vector<Member> members_ = std::vector<Member>(1);

@@ -127,6 +127,17 @@ std::optional<double> parse_double(std::string_view text) {
   return real;
 }
 
+bool RecentTimes::convert_anew(const Scalar& value, int64_t& out) {
+  constexpr int64_t kLastEight = 100'000'000;
+  if (!to_integer(value, out)) return false;
+  if (is_long_plain_integer(value.text()) && out < INT64_MAX - kLastEight) {
+    head_ = load<uint64_t>(value.data);
+    middle_ = load<uint64_t>(value.data + 3);
+    base_ = out - out % kLastEight;
+  }
+  return true;
+}
+
 bool scale_to_integer(const Scalar& value, int scale, int64_t& out) {
   const std::optional<Decimal> number = value.has_text() ? parse_decimal(value.text(), scale) : std::nullopt;
   // Only a time may be rounded.

@@ -46,12 +46,16 @@ std::optional<Decimal> parse_decimal(std::string_view text, int scale = 0);
 // is.
 std::optional<double> parse_double(std::string_view text);
 
+// Not 0 if one of the eight bytes is not a digit.
+inline uint64_t non_digits_in(uint64_t word) {
+  return ((word + 0x4646464646464646) | (word - 0x3030303030303030)) & 0x8080808080808080;
+}
+
 // Whether `text` is 8 to 19 digits with no leading zero, as the times in OTLP's strings are.
 inline bool is_long_plain_integer(std::string_view text) {
   if (text.size() < 8 || text.size() > 19 || text[0] == '0') return false;
   const auto strays = [&](size_t at) {
-    const auto word = load<uint64_t>(text.data() + std::min(at, text.size() - 8));
-    return ((word + 0x4646464646464646) | (word - 0x3030303030303030)) & 0x8080808080808080;
+    return non_digits_in(load<uint64_t>(text.data() + std::min(at, text.size() - 8)));
   };
   return (strays(0) | strays(8) | strays(16)) == 0;
 }
@@ -79,17 +83,44 @@ bool scale_to_integer(const Scalar& value, int scale, int64_t& out);
   return out >= 0;
 }
 
-// Likewise for microseconds, as the nearest number of nanoseconds.
+// `to_integer` for times in nanoseconds, whose first 11 digits are mostly those of the one before.
+class RecentTimes {
+ public:
+  [[gnu::always_inline]] bool convert(const Scalar& value, int64_t& out) {
+    if (value.size != kDigits || !value.has_text()) return to_integer(value, out);
+    const auto last = load<uint64_t>(value.data + kDigits - 8);
+    const uint64_t differences =
+        (load<uint64_t>(value.data) ^ head_) | (load<uint64_t>(value.data + 3) ^ middle_) | non_digits_in(last);
+    if (differences != 0) return convert_anew(value, out);
+    out = base_ + static_cast<int64_t>(value_of_digits(last, 8));
+    return true;
+  }
+
+ private:
+  static constexpr size_t kDigits = 19;
+
+  bool convert_anew(const Scalar& value, int64_t& out);
+
+  uint64_t head_ = ~uint64_t{0};  // no text has these bytes
+  uint64_t middle_ = 0;
+  int64_t base_ = 0;
+};
+
+// As `to_integer`, for microseconds, as the nearest number of nanoseconds.
 inline bool microseconds_to_nanoseconds(const Scalar& value, int64_t& out) {
   if (value.type != Scalar::Type::Integer && value.type != Scalar::Type::Number) return scale_to_integer(value, 3, out);
-  const uint32_t others = non_digits(value.data) | non_digits(value.data + 16) << 16;
-  const unsigned whole = std::countr_zero(others);
-  if (whole == 0 || whole > 16) return scale_to_integer(value, 3, out);
+  // The size tells where the point most likely is, so that the conversion need not wait for the scan.
+  const unsigned places = value.type == Scalar::Type::Integer                   ? 0
+                          : value.size > 4 && value.data[value.size - 4] == '.' ? 3
+                          : value.data[value.size - 3] == '.'                   ? 2
+                                                                                : 1;
+  const unsigned whole = value.size - (places == 0 ? 0 : places + 1);
+  if (whole > 16) return scale_to_integer(value, 3, out);
+  const uint32_t others = (non_digits(value.data) | non_digits(value.data + 16) << 16) & ((1U << value.size) - 1);
+  if (others != (places == 0 ? 0 : 1U << whole) || (places != 0 && value.data[whole] != '.'))
+    return scale_to_integer(value, 3, out);
   uint64_t nanoseconds = value_of_digits(value.data, whole) * 1000;
-  if (whole != value.size) {
-    const unsigned places = value.size - whole - 1;
-    const unsigned end_of_fraction = std::countr_zero(others & (others - 1));
-    if (places > 3 || value.data[whole] != '.' || end_of_fraction != value.size) return scale_to_integer(value, 3, out);
+  if (places != 0) {
     constexpr uint8_t kFactors[] = {0, 100, 10, 1};
     nanoseconds += value_of_digits(load<uint64_t>(value.data + whole + 1), places) * kFactors[places];
   }

@@ -9,7 +9,7 @@ uint32_t RecordParser::add_column(const std::vector<KeyPath>& paths) {
   std::vector<uint32_t>& candidates = candidates_.emplace_back();
   for (const KeyPath& path : paths) candidates.push_back(keys_.add(path, cells));
   cells_.resize(cells);
-  chosen_.push_back(&absent_);
+  chosen_.emplace_back();
   return chosen_.size() - 1;
 }
 
@@ -18,11 +18,11 @@ void RecordParser::clear_cells() {
 }
 
 void RecordParser::choose_cells() {
-  Scalar** chosen = chosen_.data();
-  columns_ = {chosen};
+  Scalar* chosen = chosen_.data();
+  columns_ = chosen;
   for (const std::vector<uint32_t>& candidates : candidates_) {
     for (const uint32_t cell : candidates) {
-      *chosen = &cells_[cell];
+      *chosen = cells_[cell];
       if (cells_[cell].present()) break;
     }
     ++chosen;
@@ -36,12 +36,42 @@ bool RecordParser::parse_quickly(JsonCursor& cursor) {
   const Parsed parsed = quick_record(*vectors_, start, keys_, cells_.data());
   if (!cursor.advance(parsed)) return false;
   choose_cells();
-  shapes_.offer({start, parsed.end}, chosen_);
-  if (parsed.escapes == 0) return true;
-  for (Scalar* value : chosen_) {
-    if (value->type == Scalar::Type::EscapedString) cursor.decode(*value);
-  }
+  shapes_.offer({{start, parsed.end}, chosen_});
+  if (parsed.escapes != 0) cursor.decode_all(chosen_);
   return true;
+}
+
+size_t RecordParser::parse_shapeless_lines(JsonCursor& cursor) {
+  if (!vectors_) return 0;
+  if (lines_to_skip_ > 0) {
+    --lines_to_skip_;
+    return 0;
+  }
+  if (!line_parser_) line_parser_.emplace(*vectors_, keys_, cells_.size());
+  Parsed parsed;
+  const size_t count = line_parser_->parse(cursor.position(), cursor.end_of_unchecked(), parsed);
+  if (count < kMostLines / 4 && cursor.end_of_unchecked() - cursor.position() > 4096) lines_to_skip_ = 2 * kMostLines;
+  if (count == 0) return 0;
+  cursor.advance(parsed);
+  shapes_.pass(count);
+  const size_t columns = width();
+  const size_t cells = cells_.size();
+  chosen_of_lines_.resize(kMostLines * columns);
+  for (size_t column = 0; column < columns; ++column) {
+    Scalar* chosen = &chosen_of_lines_[column];
+    const std::vector<uint32_t>& candidates = candidates_[column];
+    // The best comes last, and overwrites the others where it is present.
+    for (auto cell = candidates.rbegin(); cell != candidates.rend(); ++cell) {
+      const Scalar* found = line_parser_->cells() + *cell;
+      const bool is_first = cell == candidates.rbegin();
+      for (size_t line = 0; line < count; ++line) {
+        if (is_first || found[line * cells].present()) chosen[line * columns] = found[line * cells];
+      }
+    }
+  }
+  if (parsed.escapes != 0) cursor.decode_all({chosen_of_lines_.data(), count * columns});
+  lines_ = chosen_of_lines_.data();
+  return count;
 }
 
 void RecordParser::parse_slowly(JsonCursor& cursor) {

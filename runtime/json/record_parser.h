@@ -7,12 +7,14 @@
 
 #include "runtime/json/cursor.h"
 #include "runtime/json/key_tree.h"
+#include "runtime/json/line_parser.h"
 #include "runtime/json/shapes.h"
 
 namespace nwp::runtime {
 
 // Reads objects one after another and picks out the members that were asked for. Of a repeated key the last counts.
-// It tries three parsers, the fastest first: a known shape, the quick parser, and the cursor.
+// It tries three parsers, the fastest first: a known shape, the quick parser, and the cursor. Lines that have no
+// shapes go through the LineParser.
 class RecordParser {
  public:
   // Without `vectors` it uses the cursor alone, which is the slow and obvious way.
@@ -31,23 +33,29 @@ class RecordParser {
   // The first half of `parse`. It reads no input and throws no error; where it would have to, it returns false.
   bool parse_at_hand(JsonCursor& cursor) {
     cursor.mark();
-    columns_ = shapes_.take(cursor);
-    return columns_ || parse_quickly(cursor);
+    columns_ = shapes_.take(cursor) ? shapes_.values() : nullptr;
+    return columns_ != nullptr || parse_quickly(cursor);
   }
   // The second half.
   void parse_slowly(JsonCursor& cursor);
 
-  // Reads as many lines as are at hand and fit known shapes, up to kMostLines, and returns their number.
-  size_t parse_lines(JsonCursor& cursor) { return shapes_.take_lines(cursor); }
-  Columns line(size_t line) const { return shapes_.taken_line(line); }
+  // Reads as many lines as are at hand and easy, up to kMostLines, and returns their number.
+  size_t parse_lines(JsonCursor& cursor) {
+    if (shapes_.is_paused()) return parse_shapeless_lines(cursor);
+    lines_ = shapes_.values();
+    return shapes_.take_lines(cursor);
+  }
+  size_t width() const { return chosen_.size(); }
+  const Scalar* line(size_t line) const { return lines_ + line * width(); }
   // Makes one of them the current record.
-  void select_line(size_t line) { columns_ = shapes_.taken_line(line); }
+  void select_line(size_t number) { columns_ = line(number); }
 
   // After an error, the values that were read before it.
   const Scalar& operator[](uint32_t column) const { return columns_[column]; }
-  Columns columns() const { return columns_; }
+  const Scalar* columns() const { return columns_; }
 
  private:
+  size_t parse_shapeless_lines(JsonCursor& cursor);
   bool parse_quickly(JsonCursor& cursor);
   void parse_members(JsonCursor& cursor, const KeyTree& keys);
   void discover_members(JsonCursor& cursor, const KeyTree& keys, const std::string& prefix, int levels);
@@ -56,12 +64,15 @@ class RecordParser {
 
   std::optional<Vectors> vectors_;
   Shapes shapes_;
-  Columns columns_;
+  const Scalar* columns_ = nullptr;
+  const Scalar* lines_ = nullptr;
   KeyTree keys_;
   std::vector<Scalar> cells_ = std::vector<Scalar>(1);
   std::vector<std::vector<uint32_t>> candidates_;  // the cells of each column
-  std::vector<Scalar*> chosen_;
-  Scalar absent_;  // for a column with no paths
+  std::vector<Scalar> chosen_;
+  std::optional<LineParser> line_parser_;
+  std::vector<Scalar> chosen_of_lines_;
+  uint64_t lines_to_skip_ = 0;
   std::function<void(std::string_view)> on_key_;
 };
 

@@ -1,15 +1,18 @@
 #include "runtime/json/shape_steps.h"
 
 #include <algorithm>
+#include <ranges>
+#include <span>
 
 #include "runtime/json/instructions.h"
+#include "runtime/json/line_ends.h"
 
 namespace nwp::runtime {
 namespace {
 
 template <class Instructions>
 bool fits(const Instructions& instructions, const ShapeStep& step, const char* text) {
-  return (~instructions.equal_bytes(text, step.bytes) & step.mask) == 0;
+  return (~instructions.bytes_within(text, step.least, step.spread) & step.mask) == 0;
 }
 
 // The end of the value in a hole, or null if it is of another kind.
@@ -25,29 +28,26 @@ const char* fill_hole(const Instructions& instructions, Hole hole, const char* v
   return end;
 }
 
-// Returns `end`, but works it out from the hole's usual width, so that the processor can go on before the scan of the
-// hole has finished. The volatile read keeps the compiler from undoing that.
-const char* after_steady_hole(ShapeStep& step, const char* value, const char* end) {
-  if (end - value == step.width) return value + static_cast<volatile uint16_t&>(step.width);
-  if (*end != '\0') step.width = 0;  // unless the window cut it short
-  return end;
-}
-
 template <class Instructions>
-ShapeMatch match_record(ShapeStep* step, const char* text, Scalar* hole, bool& escapes) {
+ShapeMatch match_record(const ShapeStep* step, const char* text, ShapeOutput& out) {
   const Instructions instructions;
+  Scalar* const holes = out.holes;
+  Scalar* hole = holes;
+  *hole++ = {text};
   do {
     while (fits(instructions, *step, text)) {
       const char* value = text + step->size;
-      if (step->hole == Hole::End) return {value, step};
-      if (step->hole == Hole::None) {
-        text = value;
-      } else {
-        const char* end = fill_hole(instructions, step->hole, value, *hole, escapes);
-        if (end == nullptr) break;
-        text = step->width != 0 ? after_steady_hole(*step, value, end) : end;
-        hole += kMostLines;
+      if (step->hole == Hole::End) {
+        Scalar* column = out.values;
+        for (const ColumnPlace& place : step->shape->columns) *column++ = place.value_by(holes[place.hole]);
+        return {value, step->shape};
       }
+      if (step->hole != Hole::None) {
+        value = fill_hole(instructions, step->hole, value, *hole, out.escapes);
+        if (value == nullptr) break;
+        ++hole;
+      }
+      text = value;
       step = step->next;
     }
     step = step->otherwise;
@@ -55,94 +55,78 @@ ShapeMatch match_record(ShapeStep* step, const char* text, Scalar* hole, bool& e
   return {};
 }
 
-// Within a record each hole starts where the last one ended, so the processor mostly waits. Lines are independent, so
-// this takes them all through one step before the next, and splits them into groups where their shapes part.
+// Takes all lines through one step before the next, and splits them into groups where their shapes part. The value in
+// hole `h` of line `l` is at `h * kMostLines + l`.
 template <class Instructions>
 class LineMatcher {
  public:
-  size_t match(const ShapeStep* first, const char* text, const char* end, Scalar* holes, ShapeMatch* matches,
-               bool& escapes) {
-    const size_t count = find_lines(text, end);
-    for (size_t number = 0; number < count; ++number) {
-      lines_[number] = {text, holes + number};
-      text = line_ends_[number] + 1;
+  LineMatcher(const char* text, const char* end, ShapeOutput& out) : ends_(text, end), out_(out) {}
+
+  size_t match(const ShapeStep* first, const char*& text) {
+    for (size_t number = 0; number < ends_.count(); ++number) {
+      lines_[number] = {ends_.start_of(number), number};
+      out_.holes[number] = {lines_[number].at};
     }
     uint64_t matched = 0;       // a bit for each line
     Group waiting[kMostLines];  // they are never empty, and share no line
-    size_t groups = count > 0 ? 1 : 0;
-    waiting[0] = {first, 0, lines_, lines_ + count};
+    size_t groups = ends_.count() > 0 ? 1 : 0;
+    waiting[0] = {first, out_.holes + kMostLines, lines_, lines_ + ends_.count()};
     while (groups > 0) {
       for (Group group = waiting[--groups]; group.begin != group.end; group.step = group.step->next) {
-        Line* misfits = take_step(group, escapes);
+        Line* misfits = take_step(group);
         if (misfits != group.end && group.step->otherwise != nullptr) {
-          waiting[groups++] = {group.step->otherwise, group.hole, misfits, group.end};
+          waiting[groups++] = {group.step->otherwise, group.holes, misfits, group.end};
         }
         group.end = misfits;
-        if (group.step->hole != Hole::None) group.hole += kMostLines;
+        if (group.step->hole != Hole::None) group.holes += kMostLines;
         if (group.step->hole != Hole::End) continue;
-        for (const Line* line = group.begin; line != group.end; ++line) {
-          const size_t number = line->holes - holes;
-          if (line->at != line_ends_[number] && (*line->at != '\r' || line->at + 1 != line_ends_[number])) continue;
-          matches[number] = {line->at, group.step};
-          matched |= uint64_t{1} << number;
-        }
+        matched |= finish(group);
         break;
       }
     }
-    return std::countr_one(matched);
+    const size_t count = std::countr_one(matched);
+    if (count > 0) text = ends_.end_of(count - 1);
+    return count;
   }
 
  private:
   struct Line {
     const char* at;
-    Scalar* holes;
+    size_t number;
   };
   // Lines that have come the same way.
   struct Group {
     const ShapeStep* step;
-    size_t hole;  // the next of each line's
+    Scalar* holes;  // the next of each line's
     Line* begin;
     Line* end;
   };
 
-  size_t find_lines(const char* text, const char* end) {
-    const Instructions instructions;
-    size_t count = 0;
-    for (const char* block = text; block < end && count < kMostLines; block += 64) {
-      // Most blocks hold at most one line end, and whether they do follows no pattern.
-      uint64_t found = instructions.line_feeds(block) | uint64_t{instructions.line_feeds(block + 32)} << 32;
-      line_ends_[count] = block + __builtin_ctzll(found | uint64_t{1} << 63);
-      count += found != 0 ? 1 : 0;
-      for (found &= found - 1; found != 0 && count < kMostLines; found &= found - 1)
-        line_ends_[count++] = block + __builtin_ctzll(found);
-    }
-    while (count > 0 && line_ends_[count - 1] >= end) --count;
-    return count;
-  }
-
   // Advances the lines that fit the step, and moves the others behind them. Returns the first of those.
-  Line* take_step(const Group& group, bool& escapes) {
+  Line* take_step(const Group& group) {
     switch (group.step->hole) {
       case Hole::String:
-        return take_step<Hole::String>(group, escapes);
+        return take_step<Hole::String>(group);
       case Hole::Number:
-        return take_step<Hole::Number>(group, escapes);
+        return take_step<Hole::Number>(group);
       case Hole::Bool:
-        return take_step<Hole::Bool>(group, escapes);
-      default:
-        return take_step<Hole::None>(group, escapes);
+        return take_step<Hole::Bool>(group);
+      case Hole::None:
+      case Hole::End:
+        break;
     }
+    return take_step<Hole::None>(group);
   }
 
   template <Hole hole>
-  Line* take_step(const Group& group, bool& escapes) {
+  Line* take_step(const Group group) {
     const ShapeStep step = *group.step;
     const Instructions instructions;
     Line* misfits = group.end;
     for (Line* line = group.begin; line != misfits;) {
       const char* end = fits(instructions, step, line->at) ? line->at + step.size : nullptr;
       if (hole != Hole::None && end != nullptr)
-        end = fill_hole(instructions, hole, end, line->holes[group.hole], escapes);
+        end = fill_hole(instructions, hole, end, group.holes[line->number], out_.escapes);
       if (end != nullptr) [[likely]] {
         line++->at = end;
       } else {
@@ -152,29 +136,58 @@ class LineMatcher {
     return misfits;
   }
 
+  // Returns a bit for each line that holds nothing after its record.
+  uint64_t finish(const Group group) {
+    const std::span<const Line> lines(group.begin, group.end);
+    if (lines.size() == ends_.count()) {
+      fill_columns(*group.step->shape, std::views::iota(size_t{0}, lines.size()));
+    } else {
+      fill_columns(*group.step->shape, lines | std::views::transform(&Line::number));
+    }
+    uint64_t whole = 0;
+    for (const Line& line : lines) whole |= uint64_t{ends_.ends_at(line.number, line.at)} << line.number;
+    return whole;
+  }
+
+  template <class Numbers>
+  void fill_columns(const Shape& shape, Numbers lines) {
+    const size_t width = shape.columns.size();
+    Scalar* column = out_.values;
+    for (const ColumnPlace place : shape.columns) {
+      const Scalar* holes = out_.holes + place.hole * kMostLines;
+      if (place.after == 0) {
+        for (const size_t line : lines) column[line * width] = holes[line];
+      } else if (place.size == 0) {
+        for (const size_t line : lines) column[line * width] = {"", 0, static_cast<Scalar::Type>(place.type)};
+      } else {
+        for (const size_t line : lines) column[line * width] = place.value_by(holes[line]);
+      }
+      ++column;
+    }
+  }
+
+  LineEnds<Instructions> ends_;
+  ShapeOutput& out_;
   Line lines_[kMostLines];
-  const char* line_ends_[kMostLines];
 };
 
-[[gnu::flatten]] ShapeMatch match_record_with_sse2(ShapeStep* first, const char* text, Scalar* holes, bool& escapes) {
-  return match_record<Sse2>(first, text, holes, escapes);
+[[gnu::flatten]] ShapeMatch match_record_with_sse2(const ShapeStep* first, const char* text, ShapeOutput& out) {
+  return match_record<Sse2>(first, text, out);
 }
 
-[[NWP_AVX2, gnu::flatten]] ShapeMatch match_record_with_avx2(ShapeStep* first, const char* text, Scalar* holes,
-                                                             bool& escapes) {
-  return match_record<Avx2>(first, text, holes, escapes);
+[[NWP_AVX2, gnu::flatten]] ShapeMatch match_record_with_avx2(const ShapeStep* first, const char* text,
+                                                             ShapeOutput& out) {
+  return match_record<Avx2>(first, text, out);
 }
 
-[[gnu::flatten]] size_t match_lines_with_sse2(const ShapeStep* first, const char* text, const char* end, Scalar* holes,
-                                              ShapeMatch* matches, bool& escapes) {
-  LineMatcher<Sse2> matcher;
-  return matcher.match(first, text, end, holes, matches, escapes);
+[[gnu::flatten]] size_t match_lines_with_sse2(const ShapeStep* first, const char*& text, const char* end,
+                                              ShapeOutput& out) {
+  return LineMatcher<Sse2>(text, end, out).match(first, text);
 }
 
-[[NWP_AVX2, gnu::flatten]] size_t match_lines_with_avx2(const ShapeStep* first, const char* text, const char* end,
-                                                        Scalar* holes, ShapeMatch* matches, bool& escapes) {
-  LineMatcher<Avx2> matcher;
-  return matcher.match(first, text, end, holes, matches, escapes);
+[[NWP_AVX2, gnu::flatten]] size_t match_lines_with_avx2(const ShapeStep* first, const char*& text, const char* end,
+                                                        ShapeOutput& out) {
+  return LineMatcher<Avx2>(text, end, out).match(first, text);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "runtime/json/scalar.h"
 #include "runtime/json/vectors.h"
@@ -11,38 +12,65 @@ namespace nwp::runtime {
 
 enum class Hole : uint8_t { String, Number, Bool, None, End };
 
-// Constant bytes and the hole after them. Every step but an end has a next one.
-struct alignas(64) ShapeStep {
-  static constexpr size_t kMostBytes = 32;
+// Where a wanted value is, seen from a hole. Hole 0 is the empty one at the start of the record.
+struct ColumnPlace {
+  static constexpr uint32_t kAfterHole = ~uint32_t{0};
 
-  char bytes[kMostBytes] = {};
-  uint32_t mask = 0;  // a bit for each byte in use
-  uint8_t size = 0;
-  Hole hole = Hole::None;
-  union {
-    uint16_t line_feeds = 0;  // of the whole shape, at its end
-    uint16_t width;           // of the hole, while it has always had the same, and then 0
-  };
-  ShapeStep* next = nullptr;
-  ShapeStep* otherwise = nullptr;
-  Scalar* const* columns = nullptr;  // at the end: where each wanted value of the first line is
+  uint16_t hole = 0;
+  uint16_t offset = 0;          // from the hole's end
+  uint32_t after = kAfterHole;  // or 0 for the hole's own value, and then the others are 0 too
+  uint32_t size = 0;
+  uint32_t type = 0;
+
+  // Shapes come in no order, so this has no branch.
+  Scalar value_by(const Scalar& found) const {
+    return {found.data + (found.size & after) + offset, (found.size & ~after) | size,
+            static_cast<Scalar::Type>((static_cast<uint32_t>(found.type) & ~after) | type)};
+  }
 };
 
-// Lines that are matched together. The value in hole `h` of line `l` is at `h * kMostLines + l`.
+struct Shape {
+  std::vector<ColumnPlace> columns;
+  uint32_t line_feeds = 0;
+  uint32_t tag = 0;  // the caller's
+};
+
+// Some bytes, each within a range of its own, and the hole after them. None may be a backslash. Every step but an end
+// has a next one.
+struct alignas(32) ShapeStep {
+  static constexpr size_t kMostBytes = 32;
+
+  char least[kMostBytes] = {};
+  char spread[kMostBytes] = {};  // 0 for a constant byte
+  uint32_t mask = 0;             // a bit for each byte in use
+  uint8_t size = 0;
+  Hole hole = Hole::None;
+  ShapeStep* next = nullptr;
+  ShapeStep* otherwise = nullptr;
+  const Shape* shape = nullptr;  // at the end
+};
+
+// How many lines are taken together.
 inline constexpr size_t kMostLines = 32;
 
 struct ShapeMatch {
   const char* end = nullptr;
-  const ShapeStep* last = nullptr;  // null if the text fits no shape
+  const Shape* shape = nullptr;  // null if the text fits none
 };
 
-// Both set `escapes` if a hole may hold an EscapedString. The text must lie in a Window.
+// Where a walk leaves what it finds.
+struct ShapeOutput {
+  Scalar* holes = nullptr;   // scratch, with room for the holes of kMostLines records
+  Scalar* values = nullptr;  // the columns of each line, one line after another
+  bool escapes = false;      // set if a value may be an EscapedString
+};
+
+// The text must lie in a Window.
 struct ShapeMatchers {
-  // One record, as the first line.
-  ShapeMatch (*record)(ShapeStep* first, const char* text, Scalar* holes, bool& escapes);
-  // Up to kMostLines whole lines of the text before `end`. Returns how many of the first are each one record that fits.
-  size_t (*lines)(const ShapeStep* first, const char* text, const char* end, Scalar* holes, ShapeMatch* matches,
-                  bool& escapes);
+  ShapeMatch (*record)(const ShapeStep* first, const char* text, ShapeOutput& out);
+  // Up to kMostLines whole lines of the text before `end`. Returns how many of the first are each one record that fits,
+  // and moves `text` to the end of the last of them. All shapes must have as many columns.
+  size_t (*lines)(const ShapeStep* first, const char*& text, const char* end, ShapeOutput& out);
 };
 
 ShapeMatchers shape_matchers(Vectors vectors);

@@ -1,6 +1,7 @@
 nwp_runtime_sources(json
   cursor.cpp
   key_tree.cpp
+  line_parser.cpp
   number.cpp
   quick.cpp
   record_parser.cpp

@@ -2,6 +2,9 @@
 
 #include <cstdint>
 
+// The attribute of a function that is called only where the processor has Vectors::Avx2.
+#define NWP_AVX2 gnu::target("avx2,bmi,bmi2")
+
 namespace nwp::runtime {
 
 // The vector instructions that a scanner uses. Every x86-64 processor has the first.

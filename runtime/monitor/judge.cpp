@@ -102,7 +102,9 @@ class Judge::Trial final : private Listener {
     if (scene_.outline) scene_.outline->feed(kind, values, place);
     if (const auto time = judge_.time_field_; time && run_.events() == 0 && values[*time].present != 0)
       origin_.start = values[*time].integer;
-    if (!judge_.omissions_.observe(values) && !scene_.outline)
+    // A span returns with the values that it was called with.
+    judge_.omissions_.observe(values, origin_.replay != nullptr && kind == EventKind::Return);
+    if (!judge_.omissions_.is_watching() && !scene_.outline)
       plain_depth_ = std::min<uint64_t>(judge_.options_.read.limits.depth, INT64_MAX);
     return true;
   }

@@ -25,6 +25,8 @@ class Judge final : public Sink {
   // Lets a warning about a missing key suggest one that the file has.
   std::unique_ptr<ByteSource> sampled(std::unique_ptr<ByteSource> file) { return sample_.tap(std::move(file)); }
 
+  bool wants_samples() const { return !sample_.is_full() && omissions_.lacks_fields(); }
+
   // With `last`, no trace is judged after those of this file.
   void begin_file(std::string_view file, bool last);
   std::unique_ptr<TraceSink> open(TraceOrigin origin) override;

@@ -14,6 +14,7 @@
 #include "runtime/live/live.h"
 #include "runtime/monitor/flags.h"
 #include "runtime/monitor/judge.h"
+#include "runtime/parallel/file_relay.h"
 #include "runtime/readers/inputs.h"
 #include "runtime/report/explanation.h"
 #include "runtime/text/escape.h"
@@ -105,10 +106,20 @@ class Monitor {
     catch_interrupts();
     try {
       Inputs inputs(judge_.fields(), options_.read, judge_);
-      for (const std::string& file : options_.files) {
+      const auto begin_file = [&](const std::string& file) {
         judge_.begin_file(file, &file == &options_.files.back() && !inputs.holds_spans());
+      };
+      FileRelay relay(options_.files, inputs, [&](const std::string& file) {
+        begin_file(file);
+        stop_if_interrupted();
+        flush_verdicts();
+      });
+      for (size_t next = 0; next < options_.files.size(); ++next) {
+        if (!judge_.wants_samples()) next = relay.read_from(next);
+        if (next == options_.files.size()) break;
+        begin_file(options_.files[next]);
         try {
-          read_file(inputs, file);
+          read_file(inputs, options_.files[next]);
         } catch (const InputError& error) {
           judge_.bad_record(error);
         }
@@ -129,8 +140,7 @@ class Monitor {
     const uint64_t traces_before = judge_.traces();
     const auto before_read = [&](const ReadProgress& progress) {
       if (progress.will_wait) reports_[0]->on_pause();
-      console_.flush();
-      if (console_.out.failure() != 0) throw StopReading{};
+      flush_verdicts();
       console_.show_progress(file, progress);
     };
     if (inputs.read(judge_.sampled(std::make_unique<FileSource>(file, before_read)), file).had_events) return;
@@ -145,6 +155,11 @@ class Monitor {
       throw InputError{cause};
     }
     if (judge_.traces() == traces_before) judge_.open({.file = file})->finish();
+  }
+
+  void flush_verdicts() {
+    console_.flush();
+    if (console_.out.failure() != 0) throw StopReading{};
   }
 
   bool was_written(Output& output, std::string_view name) {

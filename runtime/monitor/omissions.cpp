@@ -50,9 +50,10 @@ Omissions::Omissions(const Program& program) : program_(program) {
   for (Watch& watch : watches_) update_sizes(watch);
 }
 
-bool Omissions::observe(const Value* values) {
+void Omissions::observe(const Value* values, bool repeats_texts) {
   const auto seen = [values](uint32_t field) { return values[field].present != 0; };
   if (std::ranges::any_of(unseen_fields_, seen)) std::erase_if(unseen_fields_, seen);
+  if (repeats_texts) return;
   bool has_idle_watch = false;
   for (Watch& watch : watches_) {
     const Value& value = values[watch.field];
@@ -63,7 +64,6 @@ bool Omissions::observe(const Value* values) {
     has_idle_watch |= watch.missing.empty();
   }
   if (has_idle_watch) std::erase_if(watches_, [](const Watch& watch) { return watch.missing.empty(); });
-  return !unseen_fields_.empty() || !watches_.empty();
 }
 
 void Omissions::examine(Watch& watch, std::string_view value) {

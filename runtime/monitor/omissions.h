@@ -15,8 +15,9 @@ class Omissions {
  public:
   explicit Omissions(const Program& program);
 
-  // Returns whether anything is still worth watching for.
-  bool observe(const Value* values);
+  // With `repeats_texts`, the event has the strings of an earlier one.
+  void observe(const Value* values, bool repeats_texts);
+  bool is_watching() const { return !unseen_fields_.empty() || !watches_.empty(); }
 
   // Warnings. `keys` are some that the input does have.
   std::vector<std::string> describe_fields(const std::vector<std::string>& keys) const;

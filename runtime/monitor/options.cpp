@@ -75,6 +75,8 @@ Options parse_options(const Program& program, int argc, char** argv) {
   flags.add_switch("--allow-empty", "take an input with no events as one empty trace", options.allow_empty);
   flags.add_switch("--keep-going", "after bad input, go on with the other traces and files", options.keep_going);
   flags.add_switch("--strict", "exit with 2 if there is a warning", options.strict);
+  options.read.jobs = 0;
+  flags.add_number("--jobs", "threads for large inputs; 0 for the cores at hand, up to 8", options.read.jobs, 0, 256);
   flags.add_switch("--help", "show this text", help);
   flags.add_switch("--version", "show the version of the compiler that built this monitor", version);
   add_live_flags(flags, options.live);

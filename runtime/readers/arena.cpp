@@ -8,7 +8,7 @@ void Arena::grow(size_t size) {
   constexpr size_t kSmallBlock = 64 << 10;
   constexpr size_t kHugePage = 2 << 20;
   // On a large input, page faults would cost as much as the parsing; huge pages make them few.
-  const bool large = blocks_.size() >= kHugePage / kSmallBlock;
+  const bool large = blocks_.size() >= 8;
   const size_t unit = large ? kHugePage : kSmallBlock;
   size = (size + unit - 1) / unit * unit;
   blocks_.emplace_back(large ? std::aligned_alloc(kHugePage, size) : std::malloc(size));

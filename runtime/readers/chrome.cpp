@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "runtime/json/record_parser.h"
+#include "runtime/parallel/splitter.h"
 #include "runtime/readers/arena.h"
 #include "runtime/readers/chrome_process.h"
 
@@ -14,6 +15,9 @@ using Phase = ChromeRecord::Phase;
 class RecordLocator final : public Locator {
  public:
   static Place place_of(uint64_t line, uint64_t record) { return record << 32 | (line & 0xFFFFFFFF); }
+  static Place shifted(Place place, uint64_t lines, uint64_t records) {
+    return place_of(place + lines, (place >> 32) + records);
+  }
   Location locate(Place place) const override {
     return {.line = place & 0xFFFFFFFF, .detail = place == 0 ? "" : concat("record ", place >> 32)};
   }
@@ -46,7 +50,9 @@ class ChromeReader {
 
   bool read() {
     while (cursor_.next_document()) read_document();
-    replay(profile_, in_, rows_, RecordLocator());
+    // A tape may hold on to it.
+    static const RecordLocator kLocator;
+    replay(profile_, in_, rows_, kLocator);
     return !profile_.threads.empty();
   }
 
@@ -60,8 +66,46 @@ class ChromeReader {
     kFirstFieldColumn
   };
 
+  struct RecentThread {
+    uint64_t process = 0;
+    uint64_t thread = 0;
+    ChromeThread* found = nullptr;
+  };
+
   // They follow those of the fields.
   enum AsyncColumn : uint8_t { kCategoryColumn, kScopeColumn, kIdColumn, kGlobalIdColumn, kLocalIdColumn };
+
+  class Part final : public PartReader {
+   public:
+    Part(ChromeReader& whole, const Reading& reading) : whole_(whole), own_(std::make_unique<ChromeReader>(reading)) {}
+
+    JsonCursor& cursor() override { return own_->cursor_; }
+    void read_part() override {
+      own_->forget_threads();
+      while (!cursor().at_end()) {
+        own_->read_record();
+        cursor().expect(',', "','");
+      }
+    }
+    void hand_over(Tape& tape, uint64_t lines_before) override {
+      tape.play(whole_.in_.sink);
+      whole_.adopt(*own_, lines_before);
+    }
+
+   private:
+    ChromeReader& whole_;
+    std::unique_ptr<ChromeReader> own_;
+  };
+
+  void forget_threads() {
+    profile_ = {};
+    by_name_.clear();
+    async_by_name_.clear();
+    current_ = nullptr;
+    recent_ = {};
+    records_ = 0;
+    met_samples_ = false;
+  }
 
   void read_document() {
     if (cursor_.peek() == '[') return read_array();
@@ -102,9 +146,38 @@ class ChromeReader {
     cursor_.expect('[', "an array of trace events");
     while (cursor_.peek() != ']' && !cursor_.at_end()) {
       read_record();
+      const uint64_t end = cursor_.offset();
       if (!cursor_.take(',')) break;
+      if (splitter_.is_due(cursor_)) read_ahead(end);
     }
     if (!cursor_.at_end()) cursor_.expect(']', "',' or ']'");
+  }
+
+  // Records are taken to start as this one does, from the end of the one before it through its first key.
+  void read_ahead(uint64_t previous_end) {
+    constexpr size_t kLongestStart = 64;
+    if (cursor_.peek() != '{') return;
+    const std::string_view before = cursor_.text_since(previous_end - 1);
+    const std::string_view start(cursor_.position(), kLongestStart);
+    const size_t colon = start.find(':');
+    if (!before.empty() && before.size() < kLongestStart && colon < kLongestStart)
+      splitter_.read_ahead(cursor_, {concat(before, start.substr(0, colon)), before.size()});
+  }
+
+  // Takes what the reader of a part has found. The records stay in its arena.
+  void adopt(ChromeReader& part, uint64_t lines_before) {
+    for (const ChromeThread& found : part.profile_.threads) {
+      ChromeThread*& known = (found.is_async ? async_by_name_ : by_name_)[found.name];
+      if (known == nullptr)
+        known = &profile_.threads.emplace_back(ChromeThread{found.name, found.process_size, found.is_async});
+      for (const auto list : {&ChromeThread::marks, &ChromeThread::completes}) {
+        for (ChromeRecord* record : found.*list)
+          record->place = RecordLocator::shifted(record->place, lines_before, records_);
+        (known->*list).insert((known->*list).end(), (found.*list).begin(), (found.*list).end());
+      }
+    }
+    for (const auto& [thread, title] : part.profile_.thread_titles) profile_.thread_titles[thread] = title;
+    records_ += part.records_;
   }
 
   void read_record() {
@@ -158,7 +231,7 @@ class ChromeReader {
       // Perfetto writes a duration of -1 for a slice that had not ended.
       if (duration != -1000) record.end = end_of_slice(record.time, duration);
     }
-    in_.fields.convert_all(record_.columns().from(kFirstFieldColumn), values_.data());
+    in_.fields.convert_all(record_.columns() + kFirstFieldColumn, values_.data());
     const size_t size = std::max(sizeof record, ChromeRecord::kRowOffset + rows_.size_of(values_.data()));
     ChromeRecord* stored = arena_.make(record, size - sizeof record);
     rows_.pack(values_.data(), stored->row());
@@ -192,7 +265,23 @@ class ChromeReader {
     throw InputError{concat("the event's \"", key, "\" is ", describe(value), "; expected a number or a string")};
   }
 
-  ChromeThread& thread_of_record() {
+  // A short number or string as one word, and otherwise 0.
+  static uint64_t packed_id(const Scalar& id) {
+    if (id.size - 1 >= 8 || (id.type != Scalar::Type::Integer && id.type != Scalar::Type::String)) return 0;
+    const uint64_t bytes = load<uint64_t>(id.data) << (64 - 8 * id.size);
+    return id.data[0] != '\0' ? bytes : 0;
+  }
+
+  [[gnu::always_inline]] ChromeThread& thread_of_record() {
+    const uint64_t process = packed_id(record_[kProcessColumn]);
+    const uint64_t thread = packed_id(record_[kThreadColumn]);
+    if (process == 0 || thread == 0) return find_thread();
+    RecentThread& recent = recent_[(process ^ std::rotl(thread, 32)) * 0x9E3779B97F4A7C15 >> 59];
+    if (recent.process != process || recent.thread != thread) recent = {process, thread, &find_thread()};
+    return *recent.found;
+  }
+
+  [[gnu::noinline]] ChromeThread& find_thread() {
     const std::string_view process = identifier(record_[kProcessColumn], "pid", process_digits_);
     const std::string_view thread = identifier(record_[kThreadColumn], "tid", thread_digits_);
     if (current_ != nullptr && current_->name.size() == process.size() + 1 + thread.size()) {
@@ -213,7 +302,7 @@ class ChromeReader {
 
   // It is named "CATEGORY:ID", with the scope and, for a local id, the process before the id.
   ChromeThread& async_track_of_record() {
-    const Columns columns = record_.columns().from(kFirstFieldColumn + in_.fields.size());
+    const Scalar* columns = record_.columns() + kFirstFieldColumn + in_.fields.size();
     name_ = columns[kCategoryColumn].has_text() ? columns[kCategoryColumn].text() : "";
     if (columns[kScopeColumn].has_text()) append(name_, ':', columns[kScopeColumn].text());
     const bool local = columns[kLocalIdColumn].present();
@@ -249,10 +338,13 @@ class ChromeReader {
   ChromeProfile profile_;
   std::unordered_map<std::string, ChromeThread*> by_name_, async_by_name_;
   ChromeThread* current_ = nullptr;
+  std::array<RecentThread, 32> recent_ = {};
   std::string name_, process_digits_, thread_digits_;
   uint64_t records_ = 0;
   uint32_t title_column_ = 0;
   bool met_samples_ = false;
+  Splitter splitter_{in_, 1,
+                     [this](const Reading& part, size_t /*number*/) { return std::make_unique<Part>(*this, part); }};
 };
 
 }  // namespace

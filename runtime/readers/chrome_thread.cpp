@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "runtime/parallel/cores.h"
+#include "runtime/parallel/relay.h"
+
 namespace nwp::runtime {
 namespace {
 
@@ -11,42 +14,34 @@ using Records = std::vector<ChromeRecord*>;
 
 static_assert(offsetof(ChromeRecord, phase) + sizeof(Phase) == ChromeRecord::kRowOffset);
 
+// One event, or a note if it has no record.
+struct NestedEvent {
+  ChromeRecord* record = nullptr;
+  ChromeRecord* end_record = nullptr;  // of a return, if it has one
+  int64_t time = 0;
+  EventKind kind = EventKind::Event;
+  Note note = {};
+};
+
 class Nester {
  public:
-  Nester(const Reading& reading, const Rows& rows, TraceSink& trace, int64_t enclosing_end)
-      : in_(reading),
-        enclosing_end_(enclosing_end),
-        rows_(rows),
-        trace_(trace),
-        time_fields_(reading.fields.with_key("time")),
-        values_(reading.fields.size()) {}
+  Nester(const ChromeThread& thread, int64_t enclosing_end)
+      : marks_(thread.marks), completes_(thread.completes), enclosing_end_(enclosing_end) {}
 
-  void merge(const Records& marks, const Records& completes) {
-    auto complete = completes.begin();
-    auto after_ends = marks.begin();  // past the last E at the instant of the current mark
-    auto next_instant = marks.begin();
-    for (auto mark = marks.begin(); mark != marks.end(); ++mark) {
-      for (; complete != completes.end() && (*complete)->time <= (*mark)->time; ++complete) {
-        if ((*complete)->time == (*mark)->time) {
-          for (next_instant = std::max(next_instant, mark);
-               next_instant != marks.end() && (*next_instant)->time == (*mark)->time; ++next_instant) {
-            if ((*next_instant)->phase == Phase::End) after_ends = next_instant + 1;
-          }
-          if (mark < after_ends || ((*mark)->phase == Phase::Begin && (*mark)->end >= (*complete)->end)) break;
-        }
-        take(**complete);
+  // Replaces `events` with about `count` further ones, or with none at the end.
+  void nest(size_t count, std::vector<NestedEvent>& events) {
+    events_.swap(events);
+    events_.clear();
+    while (events_.size() < count && !is_finished_) {
+      if (complete_ != completes_.end() && (mark_ == marks_.end() || complete_comes_first())) {
+        take(**complete_++);
+      } else if (mark_ != marks_.end()) {
+        take(**mark_++);
+      } else {
+        finish();
       }
-      take(**mark);
     }
-    for (; complete != completes.end(); ++complete) take(**complete);
-    close_ended(ChromeRecord::kNever - 1);
-    if (enclosing_end_ == ChromeRecord::kNever) return;
-    for (OpenSlice& slice : open_) {
-      if (slice.end != ChromeRecord::kNever) continue;
-      slice.end = enclosing_end_;
-      in_.sink.note(Note::InheritedEnd);
-    }
-    close_ended(enclosing_end_);
+    events_.swap(events);
   }
 
  private:
@@ -57,18 +52,40 @@ class Nester {
     ChromeRecord* end_record = nullptr;  // its E came while a child that ends later was open
   };
 
+  bool complete_comes_first() {
+    const ChromeRecord& mark = **mark_;
+    if ((*complete_)->time != mark.time) return (*complete_)->time < mark.time;
+    for (next_instant_ = std::max(next_instant_, mark_);
+         next_instant_ != marks_.end() && (*next_instant_)->time == mark.time; ++next_instant_) {
+      if ((*next_instant_)->phase == Phase::End) after_ends_ = next_instant_ + 1;
+    }
+    return mark_ >= after_ends_ && (mark.phase != Phase::Begin || mark.end < (*complete_)->end);
+  }
+
+  void finish() {
+    is_finished_ = true;
+    close_ended(ChromeRecord::kNever - 1);
+    if (enclosing_end_ == ChromeRecord::kNever) return;
+    for (OpenSlice& slice : open_) {
+      if (slice.end != ChromeRecord::kNever) continue;
+      slice.end = enclosing_end_;
+      note(Note::InheritedEnd);
+    }
+    close_ended(enclosing_end_);
+  }
+
   void take(ChromeRecord& record) {
     close_ended(record.time, record.phase == Phase::LastChild ? &record : nullptr);
     if (record.phase == Phase::End) return take_end(record, false);
     if (record.phase >= Phase::Instant) [[unlikely]] {
       if (record.phase == Phase::Instant) return feed(EventKind::Event, record);
       if (record.phase == Phase::OuterEnd) return take_end(record, true);
-      if (record.phase == Phase::Stray) return in_.sink.note(Note::ForeignEnd);
+      if (record.phase == Phase::Stray) return note(Note::ForeignEnd);
     }
     const int64_t parent_end = open_.empty() ? ChromeRecord::kNever : open_.back().end;
     const bool ends = record.end != ChromeRecord::kNever;
-    if (ends && record.end > parent_end) in_.sink.note(Note::Overhang);
-    if (!ends && parent_end != ChromeRecord::kNever) in_.sink.note(Note::InheritedEnd);
+    if (ends && record.end > parent_end) note(Note::Overhang);
+    if (!ends && parent_end != ChromeRecord::kNever) note(Note::InheritedEnd);
     const bool awaits = ends && record.phase == Phase::Begin;
     if (awaits) awaiting_.push_back(open_.size());
     open_.push_back({&record, ends ? record.end : parent_end, awaits});
@@ -88,7 +105,7 @@ class Nester {
     } else if (open_.empty() && enclosing_end_ == ChromeRecord::kNever) {
       feed(EventKind::Return, record);
     } else {
-      in_.sink.note(Note::StrayEnd);
+      note(Note::StrayEnd);
     }
   }
 
@@ -98,40 +115,88 @@ class Nester {
       const OpenSlice slice = open_.back();
       if (last_child != nullptr && slice.end == now && slice.start->place > last_child->place) return;
       open_.pop_back();
-      clear(values_);
-      rows_.overlay(slice.start->row(), values_.data());
-      if (slice.end_record != nullptr) rows_.overlay(slice.end_record->row(), values_.data());
-      feed_values(EventKind::Return, slice.end, (slice.end_record != nullptr ? slice.end_record : slice.start)->place);
+      events_.push_back({slice.start, slice.end_record, slice.end, EventKind::Return});
     }
   }
 
-  void feed(EventKind kind, ChromeRecord& record) {
-    clear(values_);
-    rows_.overlay(record.row(), values_.data());
-    feed_values(kind, record.time, record.place);
-  }
+  void feed(EventKind kind, ChromeRecord& record) { events_.push_back({&record, nullptr, record.time, kind}); }
+  void note(Note kind) { events_.push_back({.note = kind}); }
 
-  void feed_values(EventKind kind, int64_t time, Place place) {
-    in_.fields.convert(time_fields_, time, digits_, values_.data());
-    trace_.feed(kind, values_.data(), place);
-  }
-
-  const Reading& in_;
+  const Records& marks_;
+  const Records& completes_;
   int64_t enclosing_end_;
+  Records::const_iterator mark_ = marks_.begin();
+  Records::const_iterator complete_ = completes_.begin();
+  Records::const_iterator after_ends_ = mark_;  // past the last E at the instant of the current mark
+  Records::const_iterator next_instant_ = mark_;
+  bool is_finished_ = false;
+  std::vector<NestedEvent> events_;
+  std::vector<OpenSlice> open_;
+  std::vector<size_t> awaiting_;  // the open slices whose E is still to come
+};
+
+// Takes a few events from the nester, unpacks their values, and feeds them.
+class EventRunner final : public Runner {
+ public:
+  EventRunner(Nester& nester, size_t count, const Reading& reading, const Rows& rows, TraceSink& trace)
+      : nester_(nester),
+        count_(count),
+        in_(reading),
+        rows_(rows),
+        trace_(trace),
+        time_fields_(reading.fields.with_key("time")) {}
+
+  bool claim() override {
+    nester_.nest(count_, events_);
+    return !events_.empty();
+  }
+
+  bool prepare() override {
+    values_.assign(events_.size() * in_.fields.size(), {});
+    Value* values = values_.data();
+    for (const NestedEvent& event : events_) {
+      if (event.record != nullptr) rows_.overlay(event.record->row(), values);
+      if (event.end_record != nullptr) rows_.overlay(event.end_record->row(), values);
+      values += in_.fields.size();
+    }
+    return true;
+  }
+
+  void commit() override {
+    Value* values = values_.data();
+    for (const NestedEvent& event : events_) {
+      if (event.record == nullptr) {
+        in_.sink.note(event.note);
+      } else {
+        in_.fields.convert(time_fields_, event.time, digits_, values);
+        trace_.feed(event.kind, values, (event.end_record != nullptr ? event.end_record : event.record)->place);
+      }
+      values += in_.fields.size();
+    }
+  }
+
+ private:
+  Nester& nester_;
+  size_t count_;
+  const Reading& in_;
   const Rows& rows_;
   TraceSink& trace_;
   Fields::Indices time_fields_;
+  std::vector<NestedEvent> events_;
   std::vector<Value> values_;
   std::string digits_;
-  std::vector<OpenSlice> open_;
-  std::vector<size_t> awaiting_;  // the open slices whose E is still to come
 };
 
 }  // namespace
 
 void replay(const ChromeThread& thread, const Reading& reading, const Rows& rows, TraceSink& trace,
             int64_t enclosing_end) {
-  Nester(reading, rows, trace, enclosing_end).merge(thread.marks, thread.completes);
+  constexpr size_t kEventsOfOneThread = 64;
+  const size_t count = 1 + reading.options.part_bytes / 128;
+  const size_t threads =
+      thread.marks.size() + thread.completes.size() > 8 * count ? thread_count(reading.options.jobs) : 1;
+  Nester nester(thread, enclosing_end);
+  run_relay<EventRunner>(threads, nester, threads > 1 ? count : kEventsOfOneThread, reading, rows, trace);
 }
 
 }  // namespace nwp::runtime

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "runtime/json/record_parser.h"
+#include "runtime/parallel/splitter.h"
 #include "runtime/readers/log_clock.h"
 #include "runtime/readers/readers.h"
 #include "runtime/text/escape.h"
@@ -12,6 +13,17 @@ namespace {
 
 constexpr uint8_t kEndOfTrace = 3;  // follows the values of EventKind
 constexpr uint8_t kSkipped = 4;
+
+constexpr size_t kLongestShortWord = 7;
+
+// A short word as one number, which is not 0. A 1 marks where it starts.
+uint64_t packed_word(uint64_t bytes, size_t size) { return (bytes << 8 | 1) << (56 - 8 * size); }
+size_t slot_of_word(uint64_t packed) { return packed * 0x9E3779B97F4A7C15 >> 58; }
+
+struct ShortWord {
+  uint64_t packed = 0;
+  EventKind kind = EventKind::Event;
+};
 
 class EventsReader {
  public:
@@ -35,12 +47,10 @@ class EventsReader {
   }
 
   bool read() {
-    while (cursor_.next_document()) {
-      do {
-        if (!read_lines()) read_record();
-      } while (cursor_.next_line_is_object());
-      feed_batch();
-    }
+    Splitter splitter(in_, 1,
+                      [this](const Reading& part, size_t /*number*/) { return std::make_unique<Part>(*this, part); });
+    const auto is_due = [&] { return splitter.is_due(cursor_) && clock_.is_settled(); };
+    while (cursor_.next_document()) is_due() ? splitter.read_ahead(cursor_, {"\n{", 1}) : read_records_until(is_due);
     std::vector<OpenTrace*> rest;
     rest.reserve(traces_.size());
     for (auto& [name, trace] : traces_) rest.push_back(&trace);
@@ -69,6 +79,67 @@ class EventsReader {
   };
   using Traces = std::unordered_map<std::string, OpenTrace, StringHash, std::equal_to<>>;
 
+  // A part opens each trace that it meets, but the trace may have begun in an earlier part.
+  class ContinuedTrace final : public TraceSink {
+   public:
+    ContinuedTrace(EventsReader& whole, std::string_view name) : whole_(whole) {
+      whole.select_trace(Scalar::of(name));
+      entry_ = whole.current_;
+    }
+    void feed(EventKind kind, const Value* values, Place place) override {
+      feed_all({&kind, 1}, values, whole_.width_, place);
+    }
+    void feed_all(std::span<const EventKind> kinds, const Value* values, size_t width, Place first) override {
+      TraceSink* sink = entry_->second.sink.get();
+      whole_.had_events_ = true;
+      sink != nullptr ? sink->feed_all(kinds, values, width, first)
+                      : whole_.in_.sink.note(Note::RecordOfSpoiledTrace, kinds.size());
+    }
+    void finish() override {
+      whole_.current_ = entry_;
+      whole_.end_trace();
+    }
+
+   private:
+    EventsReader& whole_;
+    Traces::value_type* entry_;
+  };
+
+  class Part final : public PartReader, private Sink {
+   public:
+    Part(EventsReader& whole, const Reading& reading) : whole_(whole), own_(std::make_unique<EventsReader>(reading)) {
+      own_->clock_.follow(whole.clock_);
+    }
+
+    JsonCursor& cursor() override { return own_->cursor_; }
+    void read_part() override {
+      own_->traces_.clear();
+      own_->current_ = nullptr;
+      own_->batched_ = 0;
+      while (own_->cursor_.next_document()) own_->read_records_until([] { return false; });
+    }
+    void hand_over(Tape& tape, uint64_t lines_before) override { tape.play(*this, lines_before); }
+
+   private:
+    std::unique_ptr<TraceSink> open(TraceOrigin origin) override {
+      return std::make_unique<ContinuedTrace>(whole_, origin.name);
+    }
+    void bad_record(const InputError& error) override { throw error; }
+    void add_note(Note kind, uint64_t count) override { whole_.in_.sink.note(kind, count); }
+
+    EventsReader& whole_;
+    std::unique_ptr<EventsReader> own_;
+  };
+
+  // It also stops where the next record is not at hand.
+  template <class Stop>
+  void read_records_until(Stop stop) {
+    do {
+      if (!read_lines()) read_record();
+    } while (!stop() && cursor_.next_line_is_object());
+    feed_batch();
+  }
+
   void add_field(std::string_view key) {
     std::vector<KeyPath> paths = paths_of(key);
     const std::vector<KeyPath> at_top = paths;
@@ -88,6 +159,12 @@ class EventsReader {
   void add_kind_word(std::string_view word, uint8_t kind) {
     if (kind_words_.insert(word) < kinds_.size()) return;
     kinds_.push_back(kind);
+    if (word.size() <= kLongestShortWord && kind != kEndOfTrace) {
+      uint64_t bytes = 0;
+      std::memcpy(&bytes, word.data(), word.size());
+      short_words_[slot_of_word(packed_word(bytes, word.size()))] = {packed_word(bytes, word.size()),
+                                                                     static_cast<EventKind>(kind)};
+    }
     append(known_words_, known_words_.empty() ? "" : ", ", in_quotes(word));
   }
 
@@ -108,24 +185,18 @@ class EventsReader {
   // field takes half the instructions that accept_record does.
   [[gnu::noinline]] size_t feed_plain_lines(size_t count, uint64_t first_line) {
     if (current_ == nullptr || !current_->second.sink) return 0;
-    const std::string_view trace = current_->first;
+    const Scalar* const lines = record_.line(0);
+    const size_t columns = record_.width();
     EventKind kinds[kMostLines];
-    size_t plain = 0;
-    for (; plain < count; ++plain) {
-      const Scalar& word = record_.line(plain)[kKindColumn];
-      const Scalar& key = record_.line(plain)[kTraceColumn];
-      const uint8_t kind = word.has_text() ? kinds_[kind_words_.find_padded(word.text())] : kEndOfTrace;
-      const bool same_trace = key.present() ? key.is(trace) && key.type != Scalar::Type::Number : trace.empty();
-      if (kind == kEndOfTrace || !same_trace) break;
-      kinds[plain] = static_cast<EventKind>(kind);
-    }
+    const size_t plain = find_kinds(lines, lines_of_current_trace(lines, count), kinds);
     try {
       for (uint32_t field = 0; field < width_; ++field) {
-        const auto raw = [&](size_t line) -> const Scalar& { return record_.line(line)[kFirstFieldColumn + field]; };
+        const Scalar* raw = lines + kFirstFieldColumn + field;
         if (field == clock_.field() && !clock_.is_plain()) {
-          for (size_t line = 0; line < plain; ++line) clock_.convert(raw(line), values_[line * width_ + field]);
+          for (size_t line = 0; line < plain; ++line)
+            clock_.convert(raw[line * columns], values_[line * width_ + field]);
         } else {
-          in_.fields.convert_each(field, plain, raw, values_.data());
+          in_.fields.convert_each(field, plain, raw, columns, values_.data());
         }
       }
     } catch (const InputError&) {
@@ -134,6 +205,41 @@ class EventsReader {
     had_events_ |= plain > 0;
     current_->second.sink->feed_all({kinds, plain}, values_.data(), width_, first_line);
     return plain;
+  }
+
+  size_t lines_of_current_trace(const Scalar* lines, size_t count) const {
+    const std::string_view trace = current_->first;
+    const size_t columns = record_.width();
+    size_t same = 0;
+    for (const Scalar* key = lines + kTraceColumn; same < count; ++same, key += columns) {
+      if (key->present() ? !key->is(trace) || key->type == Scalar::Type::Number : !trace.empty()) break;
+    }
+    return same;
+  }
+
+  // Returns how many of the first lines are calls, returns or plain events whose word has at most seven bytes.
+  size_t find_short_kinds(const Scalar* lines, size_t count, EventKind* kinds) const {
+    const size_t columns = record_.width();
+    for (size_t line = 0; line < count; ++line) {
+      const Scalar& word = lines[line * columns + kKindColumn];
+      if (word.type != Scalar::Type::String || word.size > kLongestShortWord) return line;
+      const uint64_t packed = packed_word(load<uint64_t>(word.data), word.size);
+      const ShortWord& known = short_words_[slot_of_word(packed)];
+      if (known.packed != packed) return line;
+      kinds[line] = known.kind;
+    }
+    return count;
+  }
+
+  // The same for any word.
+  size_t find_kinds(const Scalar* lines, size_t count, EventKind* kinds) const {
+    for (size_t line = find_short_kinds(lines, count, kinds); line < count; ++line) {
+      const Scalar& word = lines[line * record_.width() + kKindColumn];
+      const uint8_t kind = word.has_text() ? kinds_[kind_words_.find_padded(word.text())] : kEndOfTrace;
+      if (kind == kEndOfTrace) return line;
+      kinds[line] = static_cast<EventKind>(kind);
+    }
+    return count;
   }
 
   void read_record() {
@@ -155,29 +261,30 @@ class EventsReader {
   }
 
   [[gnu::always_inline]] void accept_record(uint64_t line) {
-    const Columns columns = record_.columns();
+    const Scalar* columns = record_.columns();
     uint8_t kind = 0;
     try {
       kind = kind_of(columns[kKindColumn]);
-      if (kind == kSkipped) return in_.sink.note(Note::OtherRecord);
-      if (kind != kEndOfTrace) convert_fields(columns.from(kFirstFieldColumn), &values_[batched_ * width_]);
-      if (columns[kTraceColumn].present()) check_trace_key();
+      if (kind < kEndOfTrace) convert_fields(columns + kFirstFieldColumn, &values_[batched_ * width_]);
+      if (columns[kTraceColumn].present() && kind != kSkipped) check_trace_key();
     } catch (InputError& error) {
       return refuse(error, line);
+    }
+    if (kind == kSkipped) [[unlikely]] {
+      return skip_record(Note::OtherRecord);
     }
     if (columns[kTraceColumn].present() || current_ == nullptr || !current_->first.empty())
       select_trace(columns[kTraceColumn]);
     if (kind == kEndOfTrace) return end_trace();
     TraceSink* sink = current_->second.sink.get();
     if (sink == nullptr) [[unlikely]] {
-      in_.sink.note(Note::RecordOfSpoiledTrace);
-      return feed_batched();
+      return skip_record(Note::RecordOfSpoiledTrace);
     }
     batch_[batched_] = {sink, static_cast<EventKind>(kind), line};
     if (++batched_ == kBatchSize) feed_batched();
   }
 
-  [[gnu::always_inline]] void convert_fields(Columns raw, Value* values) {
+  [[gnu::always_inline]] void convert_fields(const Scalar* raw, Value* values) {
     if (clock_.is_plain()) [[likely]] {
       try {
         return in_.fields.convert_all(raw, values);
@@ -189,11 +296,17 @@ class EventsReader {
     convert_with_clock(raw, values);
   }
 
-  [[gnu::noinline]] void convert_with_clock(Columns raw, Value* values) {
+  [[gnu::noinline]] void convert_with_clock(const Scalar* raw, Value* values) {
     for (uint32_t field = 0; field < width_; ++field) {
       field == clock_.field() ? clock_.convert(raw[field], values[field])
                               : in_.fields.convert(field, raw[field], values[field]);
     }
+  }
+
+  // The records before it come first, or a run that stops early would count it or not by the size of the batch.
+  void skip_record(Note why) {
+    feed_batched();
+    in_.sink.note(why);
   }
 
   void feed_batch() {
@@ -282,6 +395,7 @@ class EventsReader {
   size_t batched_ = 0;
   KeyMap kind_words_;
   std::vector<uint8_t> kinds_ = {kEndOfTrace};  // by number in kind_words_; an unknown word is no event either
+  std::array<ShortWord, 64> short_words_ = {};  // of two in one slot, the first is only in kind_words_
   std::string known_words_;
   std::string digits_;
   Traces traces_;

@@ -52,6 +52,16 @@ Fields::Fields(Array<FieldInfo> infos) : infos_(infos), by_key_(infos.size + 1) 
   for (uint32_t field = 0; field < size(); ++field) by_key_[keys_.insert(infos[field].key.view())].push_back(field);
 }
 
+void Fields::convert_each(uint32_t field, size_t count, const Scalar* raw, size_t stride, Value* out) const {
+  const FieldInfo& info = infos_[field];
+  const auto convert_as = [=, this, &info, width = size()](auto type) {
+    for (size_t event = 0; event < count; ++event) convert(info, type, raw[event * stride], out[event * width + field]);
+  };
+  if (info.type == FieldType::String) return convert_as(std::integral_constant<FieldType, FieldType::String>());
+  if (info.type == FieldType::Int) return convert_as(std::integral_constant<FieldType, FieldType::Int>());
+  convert_as(info.type);
+}
+
 bool Fields::try_convert(uint32_t field, const Scalar& raw, Value& out) const {
   out.present = raw.has_text() && convert_text(infos_[field].type, raw, out) ? 1 : 0;
   return out.present != 0 || !raw.present();

@@ -39,13 +39,8 @@ class Fields {
     size_t field = 0;
     for (const FieldInfo& info : infos_) convert(info, raw[field++], *values++);
   }
-  // The same for one field of `count` events, from `raw(event)`. `out` has a row of size() values for each.
-  template <class Raw>
-  void convert_each(uint32_t field, size_t count, Raw raw, Value* out) const {
-    const FieldInfo info = infos_[field];
-    const size_t width = size();
-    for (size_t event = 0; event < count; ++event) convert(info, raw(event), out[event * width + field]);
-  }
+  // The same for one field of `count` events, whose raw values are `stride` apart. `out` has a row of size() for each.
+  void convert_each(uint32_t field, size_t count, const Scalar* raw, size_t stride, Value* out) const;
   void convert(Indices fields, const Scalar& raw, Value* values) const {
     for (const uint32_t field : fields) convert(field, raw, values[field]);
   }
@@ -72,11 +67,15 @@ class Fields {
 
  private:
   [[gnu::always_inline]] void convert(const FieldInfo& info, const Scalar& raw, Value& out) const {
-    if (raw.type == Scalar::Type::String && info.type == FieldType::String) {
+    convert(info, info.type, raw, out);
+  }
+  // A constant `type` leaves just its own case.
+  [[gnu::always_inline]] void convert(const FieldInfo& info, FieldType type, const Scalar& raw, Value& out) const {
+    if (type == FieldType::String && raw.type == Scalar::Type::String) {
       out.text = raw.data;
       out.size = raw.size;
       out.present = 1;
-    } else if (raw.type == Scalar::Type::Integer && info.type == FieldType::Int && raw.data[0] != '-' &&
+    } else if (type == FieldType::Int && raw.type == Scalar::Type::Integer && raw.data[0] != '-' &&
                (raw.size < 19 || (raw.size == 19 && raw.data[0] != '9'))) {
       out.bits = value_of_digits(raw.data, raw.size);
       out.present = 1;

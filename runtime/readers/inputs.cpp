@@ -11,7 +11,12 @@ namespace nwp::runtime {
 Inputs::Inputs(const Fields& fields, const ReadOptions& options, Sink& sink)
     : fields_(fields), options_(options), sink_(sink) {}
 
+Inputs::Inputs(const Fields& fields, const ReadOptions& options, Sink& sink, SpanStore& spans)
+    : fields_(fields), options_(options), sink_(sink), spans_(&spans) {}
+
 Inputs::~Inputs() = default;
+
+bool Inputs::holds_spans() const { return spans_ != nullptr && spans_->has_files(); }
 
 Inputs::Outcome Inputs::read(std::unique_ptr<ByteSource> bytes, std::string_view file) {
   std::unique_ptr<Lookahead> start = unwrapped(std::move(bytes), options_.limits);
@@ -77,12 +82,12 @@ bool Inputs::read_as(Format format, const Reading& reading) {
 }
 
 SpanStore& Inputs::spans() {
-  if (!spans_) spans_ = std::make_unique<SpanStore>(fields_, sink_);
+  if (spans_ == nullptr) spans_ = (own_spans_ = std::make_unique<SpanStore>(fields_, sink_)).get();
   return *spans_;
 }
 
 void Inputs::finish() {
-  if (spans_) spans_->replay();
+  if (holds_spans()) spans_->replay(options_);
 }
 
 }  // namespace nwp::runtime

@@ -18,6 +18,8 @@ class Inputs {
   };
 
   Inputs(const Fields& fields, const ReadOptions& options, Sink& sink);
+  // This one adds its spans to `spans`.
+  Inputs(const Fields& fields, const ReadOptions& options, Sink& sink, SpanStore& spans);
   ~Inputs();
 
   // `file` must outlive this object. Throws InputError.
@@ -26,16 +28,21 @@ class Inputs {
   void finish();
   // Of the latest file whose format was found, even if it then had an error.
   std::optional<Format> format() const { return format_; }
-  bool holds_spans() const { return spans_ != nullptr; }
+  bool holds_spans() const;
+
+  const Fields& fields() const { return fields_; }
+  const ReadOptions& options() const { return options_; }
+  Sink& sink() const { return sink_; }
+  SpanStore& spans();
 
  private:
   bool read_as(Format format, const Reading& reading);
-  SpanStore& spans();
 
   const Fields& fields_;
   const ReadOptions& options_;
   Sink& sink_;
-  std::unique_ptr<SpanStore> spans_;
+  std::unique_ptr<SpanStore> own_spans_;
+  SpanStore* spans_ = nullptr;
   std::optional<Format> format_;
 };
 

@@ -22,6 +22,7 @@ class Discarder final : public Sink {
 class InputSample {
  public:
   std::unique_ptr<ByteSource> tap(std::unique_ptr<ByteSource> file);
+  bool is_full() const { return room_ == 0; }
   std::vector<std::string> keys(const ReadOptions& options) const;
 
  private:

@@ -18,6 +18,13 @@ class LogClock {
   uint32_t field() const { return field_; }
   // Whether the times so far were nanoseconds, which Fields converts faster.
   bool is_plain() const { return plain_; }
+  // Whether it has nothing more to say about the unit, so that other clocks can follow it.
+  bool is_settled() const { return field_ == kNoField || unit_checked_; }
+  void follow(const LogClock& settled) {
+    unit_ = settled.unit_;
+    plain_ = settled.plain_;
+    unit_checked_ = true;
+  }
   // Throws InputError, with no place.
   void convert(const Scalar& raw, Value& out);
 

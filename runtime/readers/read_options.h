@@ -47,9 +47,11 @@ struct ReadOptions {
   EventSpelling spelling;
   Limits limits;
 
-  // These two change the speed and never the result.
+  // These change the speed and never the result.
   std::optional<Vectors> vectors = best_vectors();
   size_t window_bytes = Window::kUsualCapacity;
+  uint64_t jobs = 1;              // threads; 0 for as many as are of use
+  size_t part_bytes = 256 << 10;  // the unit of what one thread reads at a time
 
   // Applies one option of an `input` item. Returns false if there is no such option, or it cannot have that value.
   bool set(std::string_view name, std::string_view value);

@@ -112,18 +112,22 @@ class Sink {
   // Throws `error`, or reports it and returns. The reader then drops the trace concerned and goes on.
   virtual void bad_record(const InputError& error) = 0;
 
-  void note(Note kind, uint64_t count = 1) { notes_[static_cast<size_t>(kind)] += count; }
+  void note(Note kind, uint64_t count = 1) {
+    if (count > 0) add_note(kind, count);
+  }
   uint64_t noted(Note kind) const { return notes_[static_cast<size_t>(kind)]; }
   // Such as "skipped 3 instants", for each kind that was noted.
   std::vector<std::string> describe_notes() const;
 
   // A note in its own words, which must be printable. A repeated one is dropped.
-  void remark(std::string text) { remarks_.add(std::move(text)); }
+  virtual void remark(std::string text) { remarks_.add(std::move(text)); }
   // The same for a reason to doubt the verdicts.
-  void warn(std::string text) { warnings_.add(std::move(text)); }
+  virtual void warn(std::string text) { warnings_.add(std::move(text)); }
   std::vector<std::string> describe_warnings() const;
 
  private:
+  virtual void add_note(Note kind, uint64_t count) { notes_[static_cast<size_t>(kind)] += count; }
+
   // The first few different texts.
   class Texts {
    public:

@@ -122,13 +122,15 @@ std::string up_to_refusal(std::string_view transcript) {
 }
 
 std::vector<Scenario> equivalent_scenarios(const Scenario& scenario) {
-  std::vector<Scenario> scenarios(5, scenario);
+  std::vector<Scenario> scenarios(6, scenario);
   scenarios[0].options.vectors = std::nullopt;
   scenarios[1].options.vectors = Vectors::Sse2;
   scenarios[3].piece_bytes = 1;
   scenarios[3].options.window_bytes = 16;
   scenarios[4].piece_bytes = 97;
   scenarios[4].options.window_bytes = 300;
+  scenarios[5].options.jobs = 3;
+  scenarios[5].options.part_bytes = 8;
   return scenarios;
 }
 

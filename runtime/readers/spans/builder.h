@@ -59,6 +59,10 @@ class SpanBuilder {
     const uint32_t number = target_number(key);
     if (is_wanted(number) && value.present()) take_attribute(owner, key, number, value, nested);
   }
+  // 0 if such an attribute can have no effect, and otherwise the number for take_attribute.
+  uint32_t number_of_attribute(std::string_view key) const { return attribute_keys_.find(key); }
+  bool wants_all_attributes() const { return wants_all_; }
+  void take_attribute(Owner owner, std::string_view key, uint32_t number, const Scalar& value, bool nested);
   // One of the values in the array under `key`. Only for an owner whose attributes are listed.
   void add_element(std::string_view key, const Scalar& value);
   // A value of the format's own, under a key that an attribute may have too, and then wins.
@@ -66,6 +70,7 @@ class SpanBuilder {
   void note_dropped(Dropped what);
 
   void complain(std::string cause);
+  void withdraw_complaint() { complaint_.reset(); }
   bool has_complaint() const { return complaint_.has_value(); }
   // After an exception: the traces met since the last call have lost spans.
   void spoil_recent_traces();
@@ -77,6 +82,7 @@ class SpanBuilder {
   SpanStore::Trace* trace_ = nullptr;
   uint64_t spans_ = 0;
   const Origin origin_;
+  const uint32_t file_;
 
  private:
   // Whether the format itself gives the field of a key, so that no attribute does.
@@ -99,7 +105,6 @@ class SpanBuilder {
   void add_event(const SpanEvent& event);
   const char* report_complaint(std::string_view about);
 
-  uint32_t file_;
   bool discovers_;
   bool wants_all_ = discovers_ || in_.options.with_attributes;
   Fields::Indices name_, service_;

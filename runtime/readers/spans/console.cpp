@@ -280,6 +280,6 @@ class ConsoleParser final : public SpanParser {
 
 }  // namespace
 
-bool read_console(const Reading& reading, SpanStore& store) { return ConsoleParser(reading, store).read(); }
+bool read_console(const Reading& reading, SpanStore& store) { return SpanParser::read<ConsoleParser>(reading, store); }
 
 }  // namespace nwp::runtime

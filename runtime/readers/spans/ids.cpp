@@ -68,10 +68,15 @@ std::string canonical_id(std::string_view written) {
 
 void SpanIds::parse(std::string_view written, SpanId& id) {
   uint64_t value = 0;
-  id = written.size() == 16 && from_16_hex_digits(written.begin(), value) ? SpanId{value, 16} : parse_unusual(written);
+  if (written.size() == 16 && from_16_hex_digits(written.begin(), value)) [[likely]] {
+    id.value = value;
+    id.digits = 16;
+  } else {
+    id = written.empty() ? SpanId{} : parse_unusual(written);
+  }
 }
 
-SpanId SpanIds::parse_unusual(std::string_view written) {
+[[gnu::noinline]] SpanId SpanIds::parse_unusual(std::string_view written) {
   std::optional<uint64_t> value = from_hex(written);
   if (value && written.size() <= 16) return {*value, static_cast<uint8_t>(written.size())};
   const std::string canonical = canonical_id(written);

@@ -35,6 +35,7 @@ class SpanIds {
   std::string text_of(SpanId id) const;
   // The first id that was not up to 64 bits of hex, or null.
   const std::string* first_name() const { return names_.empty() ? nullptr : names_[0]; }
+  bool has_names() const { return !names_.empty(); }
   void clear() {
     if (!names_.empty()) *this = {};
   }

@@ -197,6 +197,6 @@ class JaegerParser final : public SpanParser {
 
 }  // namespace
 
-bool read_jaeger(const Reading& reading, SpanStore& store) { return JaegerParser(reading, store).read(); }
+bool read_jaeger(const Reading& reading, SpanStore& store) { return SpanParser::read<JaegerParser>(reading, store); }
 
 }  // namespace nwp::runtime

@@ -28,9 +28,45 @@ class OtlpParser final : public SpanParser, public RequestDecoder {
     kStatus,
     kEvents,
     kLinks,
+    kStatusCode,
+    kStatusMessage,
+    // In the order of Dropped.
     kDroppedAttributes,
     kDroppedEvents,
     kDroppedLinks,
+  };
+
+  // What is done with the columns of a span of one shape, in their order.
+  struct SpanScript {
+    struct Use {
+      uint8_t key;
+      uint32_t attribute_number = 0;
+      std::string attribute;
+    };
+
+    std::vector<Use> uses;
+    uint32_t skipped_events = 0;
+    uint32_t skipped_links = 0;
+  };
+
+  // Notes what is done with a span that has no known shape, for as long as a script could do the same.
+  struct SpanLesson {
+    bool is_open = false;
+    SpanScript script;
+    std::vector<Scalar> values;
+    std::vector<const char*> keys;  // of all its attributes
+
+    void begin(bool opens) {
+      is_open = opens;
+      script.uses.clear();
+      script.skipped_events = script.skipped_links = 0;
+      values.clear();
+      keys.clear();
+    }
+    void add(SpanScript::Use use, const Scalar& value) {
+      script.uses.push_back(std::move(use));
+      values.push_back(value);
+    }
   };
 
   void read_document() override {
@@ -42,6 +78,7 @@ class OtlpParser final : public SpanParser, public RequestDecoder {
   // the request, and writes what it holds.
   void read_request(int wrappers) {
     cursor_.release();
+    lesson_.is_open = false;
     Resource* resource = nullptr;
     cursor_.members([&](std::string_view key) {
       if (key == "resourceSpans" || key == "batches" || key == "resource_spans") {
@@ -97,40 +134,115 @@ class OtlpParser final : public SpanParser, public RequestDecoder {
 
   void read_span(const Resource& resource) {
     begin_span();
+    if (!take_span_of_known_shape()) read_span_members();
     span_.resource = &resource;
-    cursor_.members(span_keys_, [this](uint8_t key) {
-      switch (key) {
-        case kKind:
-          span_.kind = kind_of(cursor_.value());
-          return;
-        case kStartTime:
-          span_.start = nanoseconds(cursor_.value(), "startTimeUnixNano");
-          return;
-        case kEndTime:
-          span_.end = nanoseconds(cursor_.value(), "endTimeUnixNano");
-          return;
-        case kAttributes:
-          return read_attributes(Owner::Span);
-        case kStatus:
-          return cursor_.members([this](std::string_view member) { read_status_member(member); });
-        case kLinks:
-          return read_links();
-        case kDroppedAttributes:
-          return read_dropped_count(Dropped::Attributes);
-        case kDroppedEvents:
-          return read_dropped_count(Dropped::Events);
-        case kDroppedLinks:
-          return read_dropped_count(Dropped::Links);
-        case kEvents:
-          return read_events([this] { return read_event(); });
-        default:
-          return read_common_member(key);
-      }
-    });
     // Zero is how Protocol Buffers says that there is no value.
     if (span_.start == 0) span_.start = kNoTime;
     if (span_.end == 0) span_.end = kNoTime;
     end_span();
+  }
+
+  [[gnu::always_inline]] bool take_span_of_known_shape() {
+    const ShapeMatch found = span_shapes_.look(cursor_);
+    if (found.shape == nullptr || has_complaint()) return false;
+    const SpanScript& script = scripts_[found.shape->tag];
+    const Scalar* value = span_shapes_.values();
+    for (const SpanScript::Use& use : script.uses) {
+      if (use.key == kAttributes) {
+        take_attribute(Owner::Span, use.attribute, use.attribute_number, *value++, false);
+      } else {
+        take_member(use.key, *value++);
+      }
+    }
+    if (has_complaint()) [[unlikely]] {
+      // The cursor is to find it again, with its very line.
+      withdraw_complaint();
+      begin_span();
+      return false;
+    }
+    in_.sink.note(Note::SpanEvent, script.skipped_events);
+    in_.sink.note(Note::SpanLink, script.skipped_links);
+    return cursor_.advance({found.end, found.shape->line_feeds});
+  }
+
+  [[gnu::always_inline]] void take_member(uint8_t key, const Scalar& value) {
+    switch (key) {
+      case kTraceId:
+        return set_trace(value);
+      case kSpanId:
+        return set_id(span_.id, value);
+      case kParentId:
+        return set_id(span_.parent, value);
+      case kName:
+        return set_name(Owner::Span, value);
+      case kKind:
+        span_.kind = kind_of(value);
+        return;
+      case kStartTime:
+        span_.start = nanoseconds(value, "startTimeUnixNano");
+        return;
+      case kEndTime:
+        span_.end = nanoseconds(value, "endTimeUnixNano");
+        return;
+      case kStatusCode:
+        span_.error = is_error(value);
+        return;
+      case kStatusMessage:
+        return set_status_message(value);
+      default:
+        if (value.has_text() && !value.is("0")) note_dropped(static_cast<Dropped>(key - kDroppedAttributes));
+    }
+  }
+
+  [[gnu::noinline]] void read_member(uint8_t key) {
+    const Scalar value = cursor_.value();
+    if (lesson_.is_open) lesson_.add({key}, value);
+    take_member(key, value);
+  }
+
+  [[gnu::noinline]] void read_span_members() {
+    const uint64_t start = cursor_.offset();
+    lesson_.begin(!span_shapes_.is_paused() && !wants_all_attributes());
+    cursor_.members(span_keys_, [this](uint8_t key) {
+      switch (key) {
+        case KeyGuide::kOtherKey:
+          return cursor_.skip();
+        case kAttributes:
+          return read_attributes(Owner::Span);
+        case kStatus:
+          return cursor_.members([this](std::string_view member) {
+            member == "code"      ? read_member(kStatusCode)
+            : member == "message" ? read_member(kStatusMessage)
+                                  : cursor_.skip();
+          });
+        case kLinks:
+          return cursor_.elements([this] {
+            ++lesson_.script.skipped_links;
+            lesson_.is_open &= !in_.options.with_links;
+            begin_link() ? read_link() : cursor_.skip();
+          });
+        case kEvents:
+          return cursor_.elements([this] {
+            ++lesson_.script.skipped_events;
+            lesson_.is_open &= !in_.options.with_events;
+            begin_log() ? end_log(read_event()) : cursor_.skip();
+          });
+        default:
+          return read_member(key);
+      }
+    });
+    if (!std::exchange(lesson_.is_open, false)) return span_shapes_.pass();
+    if (span_shapes_.size() == 0) scripts_.clear();
+    if (span_shapes_.offer(
+            {cursor_.text_since(start), lesson_.values, lesson_.keys, static_cast<uint32_t>(scripts_.size())}))
+      scripts_.push_back(lesson_.script);
+  }
+
+  void add_to_lesson(const Scalar& key, const Scalar& value) {
+    lesson_.is_open = key.type == Scalar::Type::String && nested_.empty();
+    lesson_.keys.push_back(key.data);
+    const uint32_t number = number_of_attribute(key.text());
+    if (number != 0 && value.present()) lesson_.add({kAttributes, number, std::string(key.text())}, value);
   }
 
   int64_t read_event() {
@@ -147,16 +259,6 @@ class OtlpParser final : public SpanParser, public RequestDecoder {
       }
     });
     return time != 0 ? time : kNoTime;
-  }
-
-  [[gnu::noinline]] void read_status_member(std::string_view key) {
-    const Scalar value = cursor_.value();
-    if (key == "code") span_.error = is_error(value);
-    if (key == "message") set_status_message(value);
-  }
-
-  [[gnu::noinline]] void read_links() {
-    cursor_.elements([this] { begin_link() ? read_link() : cursor_.skip(); });
   }
 
   void read_link() {
@@ -179,6 +281,7 @@ class OtlpParser final : public SpanParser, public RequestDecoder {
           return !looked_inside_;
         },
         [&](const Scalar& key, const Scalar& value) {
+          if (lesson_.is_open) add_to_lesson(key, value);
           set_attribute(owner, key.text(), value);
           if (names_service && key.is("service.name")) set_service(value);
           if (!nested_.empty()) set_nested_attributes(owner, key.text());
@@ -270,13 +373,16 @@ class OtlpParser final : public SpanParser, public RequestDecoder {
   KeyMap value_types_ = {"stringValue",  "intValue",    "boolValue",    "doubleValue", "bytesValue",
                          "arrayValue",   "kvlistValue", "string_value", "int_value",   "bool_value",
                          "double_value", "bytes_value", "array_value",  "kvlist_value"};
+  Shapes span_shapes_{in_.options.vectors};
+  std::vector<SpanScript> scripts_;  // by tag
+  SpanLesson lesson_;
   MemorySource request_{""};
   bool looked_inside_ = false;
 };
 
 }  // namespace
 
-bool read_otlp(const Reading& reading, SpanStore& store) { return OtlpParser(reading, store).read(); }
+bool read_otlp(const Reading& reading, SpanStore& store) { return SpanParser::read<OtlpParser>(reading, store); }
 
 std::unique_ptr<RequestDecoder> make_json_decoder(const Reading& reading, SpanStore& store) {
   return std::make_unique<OtlpParser>(reading, store, SpanBuilder::Origin::Request);

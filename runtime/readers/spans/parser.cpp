@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "runtime/parallel/splitter.h"
 #include "runtime/text/escape.h"
 
 namespace nwp::runtime {
@@ -11,32 +12,66 @@ SpanParser::SpanParser(const Reading& reading, SpanStore& store, Origin origin)
       cursor_(reading.text, reading.options.limits, reading.options.window_bytes) {}
 
 void SpanParser::restart(ByteSource& text) {
-  JsonCursor fresh(text, in_.options.limits, in_.options.window_bytes);
-  std::destroy_at(&cursor_);
-  std::construct_at(&cursor_, std::move(fresh));
+  cursor_.restart(text, {});
   forget_recent_traces();
   nested_.clear();
 }
 
-bool SpanParser::read() {
+class SpanParser::Part final : public PartReader {
+ public:
+  Part(SpanParser& whole, std::unique_ptr<SpanParser> own) : whole_(whole), own_(std::move(own)) {}
+
+  JsonCursor& cursor() override { return own_->cursor_; }
+  void read_part() override {
+    own_->store_.forget_traces();
+    own_->spans_ = 0;
+    while (own_->cursor_.next_document()) own_->read_or_skip_document();
+    if (!own_->store_.can_be_merged()) fail_stream("its ids depend on other parts");
+  }
+  void hand_over(Tape& tape, uint64_t lines_before) override {
+    tape.play(whole_.in_.sink);
+    whole_.store_.merge(own_->store_, whole_.file_, lines_before);
+    whole_.spans_ += own_->spans_;
+  }
+
+ private:
+  SpanParser& whole_;
+  std::unique_ptr<SpanParser> own_;
+};
+
+bool SpanParser::read_file(MakeParser make_parser) {
+  // A request on one line may well have 100 KB.
+  constexpr size_t kPartScale = 4;
+  Splitter splitter(in_, kPartScale, [&](const Reading& part, size_t number) {
+    return std::make_unique<Part>(*this, make_parser(part, store_.part(number)));
+  });
   bool damaged = false;
   while (cursor_.next_document()) {
-    cursor_.mark();
-    forget_recent_traces();
-    nested_.clear();
-    const uint64_t spans_before = spans_;
-    try {
-      read_document();
-      if (spans_ == spans_before) in_.sink.note(Note::ForeignDocument);
-    } catch (const InputError& error) {
-      spoil_recent_traces();
-      if (error.ends_file) throw;
-      in_.sink.bad_record(error);
+    if (splitter.is_due(cursor_)) {
+      splitter.read_ahead(cursor_, {{'\n', cursor_.peek()}, 1});
+    } else if (!read_or_skip_document()) {
       damaged = true;
-      cursor_.skip_to_next_record();
     }
   }
   return spans_ > 0 || damaged;
+}
+
+bool SpanParser::read_or_skip_document() {
+  cursor_.mark();
+  forget_recent_traces();
+  nested_.clear();
+  const uint64_t spans_before = spans_;
+  try {
+    read_document();
+    if (spans_ == spans_before) in_.sink.note(Note::ForeignDocument);
+    return true;
+  } catch (const InputError& error) {
+    spoil_recent_traces();
+    if (error.ends_file) throw;
+    in_.sink.bad_record(error);
+    cursor_.skip_to_next_record();
+    return false;
+  }
 }
 
 void SpanParser::begin_span() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -14,7 +15,13 @@ class SpanParser : public SpanBuilder {
  public:
   SpanParser(const Reading& reading, SpanStore& store, Origin origin = Origin::File);
 
-  bool read();
+  // Reads a file with a parser of this type, and any parts of it with more.
+  template <class Parser>
+  static bool read(const Reading& reading, SpanStore& store) {
+    return Parser(reading, store).read_file([](const Reading& part, SpanStore& own) -> std::unique_ptr<SpanParser> {
+      return std::make_unique<Parser>(part, own);
+    });
+  }
 
  protected:
   // The members that a span has in every format. 0 is an unknown key.
@@ -36,14 +43,14 @@ class SpanParser : public SpanBuilder {
   void for_each_attribute(Read&& read, Use&& use) {
     cursor_.elements([&] {
       cursor_.peek();
-      Columns columns = attribute_shapes_.take(cursor_);
-      if (!columns) [[unlikely]] {
-        const uint64_t start = cursor_.offset();
-        attribute_ = {};
-        if (read(attribute_)) attribute_shapes_.offer(cursor_.text_since(start), attribute_columns_);
-        columns = {attribute_columns_};
+      if (attribute_shapes_.take(cursor_)) [[likely]] {
+        return use(attribute_shapes_.values()[0], attribute_shapes_.values()[1]);
       }
-      use(columns[0], columns[1]);
+      const uint64_t start = cursor_.offset();
+      Attribute attribute;
+      if (read(attribute))
+        attribute_shapes_.offer({cursor_.text_since(start), std::array{attribute.key, attribute.value}});
+      use(attribute.key, attribute.value);
     });
   }
 
@@ -77,6 +84,7 @@ class SpanParser : public SpanBuilder {
         return cursor_.skip();
     }
   }
+
   void read_dropped_count(Dropped what);
 
   // Calls `read_members`, which returns the time, for each event in an array, if events are wanted.
@@ -85,9 +93,9 @@ class SpanParser : public SpanBuilder {
     cursor_.elements([&] { begin_log() ? end_log(read_members()) : cursor_.skip(); });
   }
 
-  int64_t nanoseconds(const Scalar& value, const char* key) {
+  [[gnu::always_inline]] int64_t nanoseconds(const Scalar& value, const char* key) {
     int64_t time = 0;
-    return to_integer(value, time) ? time : no_time(value, key);
+    return recent_times_.convert(value, time) ? time : no_time(value, key);
   }
   int64_t microseconds(const Scalar& value, const char* key) {
     int64_t time = 0;
@@ -105,11 +113,16 @@ class SpanParser : public SpanBuilder {
   std::vector<Nested> nested_;
 
  private:
+  class Part;
+  using MakeParser = std::unique_ptr<SpanParser> (*)(const Reading&, SpanStore&);
+
+  bool read_file(MakeParser make_parser);
+  // Returns false if it was damaged.
+  bool read_or_skip_document();
   int64_t no_time(const Scalar& value, const char* key);
 
+  RecentTimes recent_times_;
   Shapes attribute_shapes_{in_.options.vectors};
-  Attribute attribute_;
-  Scalar* attribute_columns_[2] = {&attribute_.key, &attribute_.value};
 };
 
 }  // namespace nwp::runtime

@@ -8,6 +8,7 @@ nwp_runtime_sources(readers/spans
   otlp_protobuf.cpp
   parser.cpp
   player.cpp
+  replay.cpp
   store.cpp
   tree.cpp
   zipkin.cpp)

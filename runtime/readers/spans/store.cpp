@@ -2,12 +2,8 @@
 
 #include <utility>
 
-#include "runtime/readers/spans/player.h"
-
 namespace nwp::runtime {
 namespace {
-
-constexpr size_t kPrefetchBytes = 64 << 10;
 
 std::string_view without_leading_zeros(std::string_view id) {
   return id.substr(std::min(id.find_first_not_of('0'), id.size()));
@@ -20,17 +16,19 @@ uint32_t SpanStore::add_file(std::string_view file) {
   return files_.size() - 1;
 }
 
-SpanStore::Trace& SpanStore::trace_with_id(std::string_view written, bool joins_halves) {
-  const auto whole = [](Trace& trace) -> Trace& { return trace.same_as != nullptr ? *trace.same_as : trace; };
-  if (written.size() < 8) return whole(find_or_add(written, joins_halves));
-  const auto tail = load<uint64_t>(written.data() + written.size() - 8);
-  Recent& recent = recent_[tail * 0x9E3779B97F4A7C15 >> 54];
-  if (recent.era != era_ || recent.written != written) {
-    recent.trace = &find_or_add(written, joins_halves);
-    recent.written = written;
-    recent.era = era_;
-  }
-  return whole(*recent.trace);
+SpanStore::Trace& SpanStore::find_unusual(std::string_view written, bool joins_halves) {
+  if (written.size() < 8 || written.size() > sizeof Recent::written) return find_or_add(written, joins_halves);
+  Recent& recent = recent_[load<uint64_t>(written.end() - 8) * 0x9E3779B97F4A7C15 >> 54];
+  const bool is_known = recent.era == era_ && recent.written[written.size()] == '\xFF' &&
+                        std::string_view(recent.written, written.size()) == written;
+  if (!is_known) remember(recent, written, joins_halves);
+  return *recent.trace;
+}
+
+void SpanStore::remember(Recent& recent, std::string_view written, bool joins_halves) {
+  recent.trace = &find_or_add(written, joins_halves);
+  std::fill(std::ranges::copy(written, recent.written).out, std::end(recent.written), '\xFF');
+  recent.era = era_;
 }
 
 SpanStore::Trace& SpanStore::find_or_add(std::string_view written, bool joins_halves) {
@@ -43,6 +41,7 @@ SpanStore::Trace& SpanStore::find_or_add(std::string_view written, bool joins_ha
     if (slot.number == 0) {
       slot = {hash, static_cast<uint32_t>(traces_.size() + 1)};
       Trace& added = traces_.emplace_back(Trace{{keep(canonical), canonical.size()}});
+      added.joins_halves = joins_halves;
       if (joins_halves) join_halves(added);
       return added;
     }
@@ -58,7 +57,8 @@ void SpanStore::join_halves(Trace& added) {
   const std::string_view low = added.name.substr(added.name.size() - std::min(added.name.size(), kHalf));
   Trace*& known = by_low_half_.emplace(without_leading_zeros(low), &added).first->second;
   if (is_half(added) == is_half(*known)) return;
-  sink_.note(Note::HalfTraceId);
+  has_joined_ = true;
+  if (!is_part_) sink_.note(Note::HalfTraceId);
   if (is_half(added)) {
     added.same_as = known;
   } else {
@@ -82,6 +82,9 @@ void SpanStore::add_span(Trace& trace, const SpanRecord& span, const Value* valu
   rows_.pack(values, present, reinterpret_cast<char*>(stored + 1));
   stored->next = trace.latest;
   trace.latest = stored;
+  if (!is_part_) return;
+  added_.push_back(stored);
+  if (trace.earliest == nullptr) trace.earliest = stored;
 }
 
 SpanEvent* SpanStore::make_event(const SpanEvent& event, const Value* values) {
@@ -122,37 +125,35 @@ const char* SpanStore::keep(std::string_view text) {
   return copy;
 }
 
-void SpanStore::replay() {
-  size_t distinct = 0;
-  for (const Trace& trace : traces_) {
-    if (trace.same_as != nullptr && trace.flaw != nullptr) trace.same_as->flaw = trace.flaw;
-    distinct += trace.same_as == nullptr ? 1 : 0;
+SpanStore& SpanStore::part(size_t number) {
+  while (parts_.size() <= number) parts_.emplace_back(std::make_unique<SpanStore>(fields_, sink_))->is_part_ = true;
+  return *parts_[number];
+}
+
+void SpanStore::merge(SpanStore& part, uint32_t file, uint64_t lines_before) {
+  for (const Trace& addition : part.traces_) {
+    Trace& trace = trace_with_id(addition.name, addition.joins_halves);
+    if (addition.earliest != nullptr) addition.earliest->next = std::exchange(trace.latest, addition.latest);
   }
-  SpanPlayer player(fields_, ids_, files_, sink_);
-  for (const Trace& trace : traces_) {
-    uint64_t reports = 0;
-    bool spoiled = trace.flaw != nullptr;
-    for (const SpanRecord* span = trace.latest; span != nullptr; span = span->next) {
-      ++reports;
-      spoiled |= flaw_around(*span) != nullptr;
-      // The traces that come next mostly lie a little further on.
-      __builtin_prefetch(reinterpret_cast<const char*>(span) + kPrefetchBytes);
-      __builtin_prefetch(reinterpret_cast<const char*>(span + 1) + kPrefetchBytes);
-    }
-    if (spoiled) sink_.note(Note::RecordOfSpoiledTrace, reports);
-    if (spoiled || reports == 0) continue;
-    player.arrange(trace.latest);
-    player.play(trace.name, distinct == 1);
+  for (SpanRecord* span : part.added_) {
+    span->file = file;
+    span->line += lines_before;
   }
 }
 
-void SpanStore::clear() {
+void SpanStore::forget_traces() {
   ++era_;
-  arena_.clear();
   ids_.clear();
   traces_.clear();
   slots_.clear();
   if (!by_low_half_.empty()) by_low_half_.clear();
+  added_.clear();
+  has_joined_ = false;
+}
+
+void SpanStore::clear() {
+  forget_traces();
+  arena_.clear();
   if (by_endpoint_.empty()) return;
   by_endpoint_.clear();
   recent_endpoints_ = {};

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "runtime/readers/arena.h"
+#include "runtime/readers/read_options.h"
 #include "runtime/readers/rows.h"
 #include "runtime/readers/sink.h"
 #include "runtime/readers/spans/span.h"
@@ -21,13 +22,22 @@ class SpanStore {
     SpanRecord* latest = nullptr;
     const char* flaw = nullptr;  // why it cannot be judged
     Trace* same_as = nullptr;    // the trace with the whole id, if this one has just its low half
+    bool joins_halves = false;
+    SpanRecord* earliest = nullptr;  // only in a part
   };
 
   SpanStore(const Fields& fields, Sink& sink) : fields_(fields), sink_(sink), rows_(fields) {}
 
   uint32_t add_file(std::string_view file);
+  bool has_files() const { return !files_.empty(); }
   // With `joins_halves`, an id of 64 bits stands for the first one of 128 that ends in it, as in Zipkin.
-  Trace& trace_with_id(std::string_view written, bool joins_halves = false);
+  Trace& trace_with_id(std::string_view written, bool joins_halves = false) {
+    if (written.size() != sizeof Recent::written) return whole_of(find_unusual(written, joins_halves));
+    Recent& recent = recent_[load<uint64_t>(written.end() - 8) * 0x9E3779B97F4A7C15 >> 54];
+    if (recent.era != era_ || equal_bytes(recent.written, written.begin()) != ~0U)
+      remember(recent, written, joins_halves);
+    return whole_of(*recent.trace);
+  }
   SpanIds& ids() { return ids_; }
 
   void add_span(Trace& trace, const SpanRecord& span, const Value* values, Fields::Indices present);
@@ -43,9 +53,18 @@ class SpanStore {
   // In the order of their first mention.
   const std::deque<Trace>& traces() const { return traces_; }
   // Feeds each trace that has no flaw to the sink.
-  void replay();
+  void replay(const ReadOptions& options);
   // Forgets all spans, and keeps some memory for the next.
   void clear();
+
+  // A store for another thread to fill. Its spans live as long as these.
+  SpanStore& part(size_t number);
+  // Whether its traces would be just the same had their spans been added to the whole.
+  bool can_be_merged() const { return !has_joined_ && !ids_.has_names(); }
+  // Takes the traces of a part, whose lines count from the line after `lines_before` of `file`.
+  void merge(SpanStore& part, uint32_t file, uint64_t lines_before);
+  // For a part, before it is filled again.
+  void forget_traces();
 
  private:
   struct Slot {
@@ -53,11 +72,14 @@ class SpanStore {
     uint32_t number = 0;  // in traces_, from 1
   };
   struct Recent {
-    std::string written;
+    char written[32] = {};  // an id of another size is padded with a byte that is not UTF-8
     Trace* trace = nullptr;
     uint64_t era = 0;
   };
 
+  static Trace& whole_of(Trace& trace) { return trace.same_as != nullptr ? *trace.same_as : trace; }
+  Trace& find_unusual(std::string_view written, bool joins_halves);
+  void remember(Recent& recent, std::string_view written, bool joins_halves);
   Trace& find_or_add(std::string_view written, bool joins_halves);
   void join_halves(Trace& added);
   void grow_slots();
@@ -76,6 +98,10 @@ class SpanStore {
   std::unordered_map<std::string, Resource*> by_endpoint_;
   std::array<Resource*, 128> recent_endpoints_ = {};
   std::string endpoint_key_;
+  std::vector<std::unique_ptr<SpanStore>> parts_;
+  std::vector<SpanRecord*> added_;  // to a part; this is faster to walk than the lists of its traces
+  bool is_part_ = false;
+  bool has_joined_ = false;
 };
 
 // The flaw of the resource or the scope of a span, or null.

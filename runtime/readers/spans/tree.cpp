@@ -219,7 +219,7 @@ uint32_t SpanTree::nearest_holder(const Holders& holders, const SpanRecord& chil
   const auto consider = [&](uint32_t holder) {
     const Endpoint* other = endpoint_of(*nodes_[holder].span);
     const bool same_service = other != nullptr && other->parts[Endpoint::kService] == own->parts[Endpoint::kService];
-    const int nearness = other == own ? 2 : same_service ? 1 : 0;
+    const int nearness = same_service && std::ranges::equal(other->parts, own->parts) ? 2 : same_service ? 1 : 0;
     if (nearness > best) nearest = holder;
     best = std::max(best, nearness);
   };

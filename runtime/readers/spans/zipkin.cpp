@@ -112,6 +112,6 @@ class ZipkinParser final : public SpanParser {
 
 }  // namespace
 
-bool read_zipkin(const Reading& reading, SpanStore& store) { return ZipkinParser(reading, store).read(); }
+bool read_zipkin(const Reading& reading, SpanStore& store) { return SpanParser::read<ZipkinParser>(reading, store); }
 
 }  // namespace nwp::runtime
