@@ -62,7 +62,6 @@ class SpanBuilder {
   // 0 if such an attribute can have no effect, and otherwise the number for take_attribute.
   uint32_t number_of_attribute(std::string_view key) const { return attribute_keys_.find(key); }
   bool wants_all_attributes() const { return wants_all_; }
-  void take_attribute(Owner owner, std::string_view key, uint32_t number, const Scalar& value, bool nested);
   // One of the values in the array under `key`. Only for an owner whose attributes are listed.
   void add_element(std::string_view key, const Scalar& value);
   // A value of the format's own, under a key that an attribute may have too, and then wins.
