@@ -16,7 +16,7 @@ namespace {
 
 using protozero::pbf_wire_type;
 
-enum class Form : uint8_t {
+enum class WireForm : uint8_t {
   // Messages, in the order of kSchema.
   Request,
   ResourceSpans,
@@ -49,77 +49,77 @@ enum class Form : uint8_t {
 struct SchemaField {
   uint32_t number;
   std::string_view key;
-  Form form;
+  WireForm form;
   bool repeated = false;
 };
 
 // The fields of a message end at one with the number 0.
 constexpr SchemaField kSchema[][17] = {
-    {{otlp::kResourceSpans, "resourceSpans", Form::ResourceSpans, true}},
-    {{otlp::kResource, "resource", Form::Resource},
-     {otlp::kScopeSpans, "scopeSpans", Form::ScopeSpans, true},
-     {otlp::kResourceSchema, "schemaUrl", Form::Text}},
-    {{otlp::kResourceAttributes, "attributes", Form::KeyValue, true},
-     {otlp::kResourceDropped, "droppedAttributesCount", Form::Count}},
-    {{otlp::kScope, "scope", Form::Scope},
-     {otlp::kSpans, "spans", Form::Span, true},
-     {otlp::kScopeSchema, "schemaUrl", Form::Text}},
-    {{otlp::kScopeName, "name", Form::Text},
-     {otlp::kScopeVersion, "version", Form::Text},
-     {otlp::kScopeAttributes, "attributes", Form::KeyValue, true},
-     {otlp::kScopeDropped, "droppedAttributesCount", Form::Count}},
-    {{otlp::kTraceId, "traceId", Form::TraceId},
-     {otlp::kSpanId, "spanId", Form::SpanId},
-     {otlp::kTraceState, "traceState", Form::Text},
-     {otlp::kParentId, "parentSpanId", Form::SpanId},
-     {otlp::kName, "name", Form::Text},
-     {otlp::kKind, "kind", Form::Kind},
-     {otlp::kStart, "startTimeUnixNano", Form::Time},
-     {otlp::kEnd, "endTimeUnixNano", Form::Time},
-     {otlp::kAttributes, "attributes", Form::KeyValue, true},
-     {otlp::kDroppedAttributes, "droppedAttributesCount", Form::Count},
-     {otlp::kEvents, "events", Form::Event, true},
-     {otlp::kDroppedEvents, "droppedEventsCount", Form::Count},
-     {otlp::kLinks, "links", Form::Link, true},
-     {otlp::kDroppedLinks, "droppedLinksCount", Form::Count},
-     {otlp::kStatus, "status", Form::Status},
-     {otlp::kFlags, "flags", Form::Flags}},
-    {{otlp::kEventTime, "timeUnixNano", Form::Time},
-     {otlp::kEventName, "name", Form::Text},
-     {otlp::kEventAttributes, "attributes", Form::KeyValue, true},
-     {otlp::kEventDropped, "droppedAttributesCount", Form::Count}},
-    {{otlp::kLinkTraceId, "traceId", Form::TraceId},
-     {otlp::kLinkSpanId, "spanId", Form::SpanId},
-     {otlp::kLinkState, "traceState", Form::Text},
-     {otlp::kLinkAttributes, "attributes", Form::KeyValue, true},
-     {otlp::kLinkDropped, "droppedAttributesCount", Form::Count},
-     {otlp::kLinkFlags, "flags", Form::Flags}},
-    {{otlp::kStatusMessage, "message", Form::Text}, {otlp::kStatusCode, "code", Form::Code}},
-    {{otlp::kKey, "key", Form::Text}, {otlp::kValue, "value", Form::AnyValue}},
-    {{otlp::kString, "stringValue", Form::Text},
-     {otlp::kBool, "boolValue", Form::Bool},
-     {otlp::kInt, "intValue", Form::Int},
-     {otlp::kDouble, "doubleValue", Form::Double},
-     {otlp::kArray, "arrayValue", Form::Array},
-     {otlp::kMap, "kvlistValue", Form::Map},
-     {otlp::kBytes, "bytesValue", Form::Bytes}},
-    {{otlp::kValues, "values", Form::AnyValue, true}},
-    {{otlp::kValues, "values", Form::KeyValue, true}},
+    {{otlp::kResourceSpans, "resourceSpans", WireForm::ResourceSpans, true}},
+    {{otlp::kResource, "resource", WireForm::Resource},
+     {otlp::kScopeSpans, "scopeSpans", WireForm::ScopeSpans, true},
+     {otlp::kResourceSchema, "schemaUrl", WireForm::Text}},
+    {{otlp::kResourceAttributes, "attributes", WireForm::KeyValue, true},
+     {otlp::kResourceDropped, "droppedAttributesCount", WireForm::Count}},
+    {{otlp::kScope, "scope", WireForm::Scope},
+     {otlp::kSpans, "spans", WireForm::Span, true},
+     {otlp::kScopeSchema, "schemaUrl", WireForm::Text}},
+    {{otlp::kScopeName, "name", WireForm::Text},
+     {otlp::kScopeVersion, "version", WireForm::Text},
+     {otlp::kScopeAttributes, "attributes", WireForm::KeyValue, true},
+     {otlp::kScopeDropped, "droppedAttributesCount", WireForm::Count}},
+    {{otlp::kTraceId, "traceId", WireForm::TraceId},
+     {otlp::kSpanId, "spanId", WireForm::SpanId},
+     {otlp::kTraceState, "traceState", WireForm::Text},
+     {otlp::kParentId, "parentSpanId", WireForm::SpanId},
+     {otlp::kName, "name", WireForm::Text},
+     {otlp::kKind, "kind", WireForm::Kind},
+     {otlp::kStart, "startTimeUnixNano", WireForm::Time},
+     {otlp::kEnd, "endTimeUnixNano", WireForm::Time},
+     {otlp::kAttributes, "attributes", WireForm::KeyValue, true},
+     {otlp::kDroppedAttributes, "droppedAttributesCount", WireForm::Count},
+     {otlp::kEvents, "events", WireForm::Event, true},
+     {otlp::kDroppedEvents, "droppedEventsCount", WireForm::Count},
+     {otlp::kLinks, "links", WireForm::Link, true},
+     {otlp::kDroppedLinks, "droppedLinksCount", WireForm::Count},
+     {otlp::kStatus, "status", WireForm::Status},
+     {otlp::kFlags, "flags", WireForm::Flags}},
+    {{otlp::kEventTime, "timeUnixNano", WireForm::Time},
+     {otlp::kEventName, "name", WireForm::Text},
+     {otlp::kEventAttributes, "attributes", WireForm::KeyValue, true},
+     {otlp::kEventDropped, "droppedAttributesCount", WireForm::Count}},
+    {{otlp::kLinkTraceId, "traceId", WireForm::TraceId},
+     {otlp::kLinkSpanId, "spanId", WireForm::SpanId},
+     {otlp::kLinkState, "traceState", WireForm::Text},
+     {otlp::kLinkAttributes, "attributes", WireForm::KeyValue, true},
+     {otlp::kLinkDropped, "droppedAttributesCount", WireForm::Count},
+     {otlp::kLinkFlags, "flags", WireForm::Flags}},
+    {{otlp::kStatusMessage, "message", WireForm::Text}, {otlp::kStatusCode, "code", WireForm::Code}},
+    {{otlp::kKey, "key", WireForm::Text}, {otlp::kValue, "value", WireForm::AnyValue}},
+    {{otlp::kString, "stringValue", WireForm::Text},
+     {otlp::kBool, "boolValue", WireForm::Bool},
+     {otlp::kInt, "intValue", WireForm::Int},
+     {otlp::kDouble, "doubleValue", WireForm::Double},
+     {otlp::kArray, "arrayValue", WireForm::Array},
+     {otlp::kMap, "kvlistValue", WireForm::Map},
+     {otlp::kBytes, "bytesValue", WireForm::Bytes}},
+    {{otlp::kValues, "values", WireForm::AnyValue, true}},
+    {{otlp::kValues, "values", WireForm::KeyValue, true}},
 };
-static_assert(std::size(kSchema) == static_cast<size_t>(Form::Text));
+static_assert(std::size(kSchema) == static_cast<size_t>(WireForm::Text));
 
 // Of messages within messages. The decoders look less deep than this.
 constexpr int kMostMessageLevels = 64;
 
-std::span<const SchemaField> fields_of(Form message) {
+std::span<const SchemaField> fields_of(WireForm message) {
   const SchemaField* first = kSchema[static_cast<size_t>(message)];
   return {first, std::ranges::find(kSchema[static_cast<size_t>(message)], 0U, &SchemaField::number)};
 }
 
-pbf_wire_type wire_type_of(Form form) {
-  if (form <= Form::Bytes) return pbf_wire_type::length_delimited;
-  if (form <= Form::Int) return pbf_wire_type::varint;
-  return form == Form::Flags ? pbf_wire_type::fixed32 : pbf_wire_type::fixed64;
+pbf_wire_type wire_type_of(WireForm form) {
+  if (form <= WireForm::Bytes) return pbf_wire_type::length_delimited;
+  if (form <= WireForm::Int) return pbf_wire_type::varint;
+  return form == WireForm::Flags ? pbf_wire_type::fixed32 : pbf_wire_type::fixed64;
 }
 
 // Keys may also be written as the .proto files have them, and some have older names.
@@ -138,16 +138,16 @@ class JsonToProtobuf {
 
   std::string convert() {
     std::string request;
-    while (cursor_.next_document()) request += message(Form::Request, 0);
+    while (cursor_.next_document()) request += message(WireForm::Request, 0);
     return request;
   }
 
  private:
-  std::string message(Form form, int level) {
+  std::string message(WireForm form, int level) {
     std::string out;
     if (cursor_.peek() != '{' || level > kMostMessageLevels) {
       const Scalar bare = cursor_.value();
-      if (form == Form::AnyValue && bare.has_text()) otlp::append_field(out, otlp::kString, bare.text());
+      if (form == WireForm::AnyValue && bare.has_text()) otlp::append_field(out, otlp::kString, bare.text());
       return out;
     }
     const std::span<const SchemaField> fields = fields_of(form);
@@ -157,10 +157,10 @@ class JsonToProtobuf {
       if (field == fields.end() || (field->repeated && cursor_.peek() != '[')) return cursor_.skip();
       const auto add = [&] { otlp::append_field(out, field->number, message(field->form, level + 1)); };
       if (field->repeated) return cursor_.elements(add);
-      if (field->form < Form::Text) return cursor_.peek() == 'n' ? cursor_.skip() : add();
+      if (field->form < WireForm::Text) return cursor_.peek() == 'n' ? cursor_.skip() : add();
       const Scalar value = cursor_.value();
       // An attribute's value that does not fit its type stays what the rules saw, which is text.
-      if (value.has_text() && !add_scalar(out, *field, value) && form == Form::AnyValue) {
+      if (value.has_text() && !add_scalar(out, *field, value) && form == WireForm::AnyValue) {
         otlp::append_field(out, otlp::kString, value.text());
       }
     });
@@ -182,10 +182,10 @@ class JsonToProtobuf {
     return true;
   }
 
-  static std::optional<std::string> bytes_of(Form form, std::string_view text) {
-    if (form == Form::Text) return std::string(text);
-    if (form == Form::Bytes) return from_base64(text);
-    const size_t digits = form == Form::TraceId ? 32 : 16;
+  static std::optional<std::string> bytes_of(WireForm form, std::string_view text) {
+    if (form == WireForm::Text) return std::string(text);
+    if (form == WireForm::Bytes) return from_base64(text);
+    const size_t digits = form == WireForm::TraceId ? 32 : 16;
     std::string hex = canonical_id(text);
     if (hex.empty() || hex.size() > digits) return std::nullopt;
     hex.insert(0, digits - hex.size(), '0');
@@ -197,10 +197,10 @@ class JsonToProtobuf {
     return bytes;
   }
 
-  static std::optional<uint64_t> number_of(Form form, const Scalar& value) {
-    if (form == Form::Bool)
+  static std::optional<uint64_t> number_of(WireForm form, const Scalar& value) {
+    if (form == WireForm::Bool)
       return value.is("true") || value.is("false") ? std::optional<uint64_t>(value.is("true")) : std::nullopt;
-    if (form == Form::Double) {
+    if (form == WireForm::Double) {
       const std::optional<double> real = value.is("NaN")         ? NAN
                                          : value.is("Infinity")  ? HUGE_VAL
                                          : value.is("-Infinity") ? -HUGE_VAL
@@ -208,7 +208,7 @@ class JsonToProtobuf {
       return real ? std::optional(std::bit_cast<uint64_t>(*real)) : std::nullopt;
     }
     if (int64_t number = 0; to_integer(value, number)) return number;
-    if (form != Form::Kind && form != Form::Code) return std::nullopt;
+    if (form != WireForm::Kind && form != WireForm::Code) return std::nullopt;
     constexpr std::pair<std::string_view, int> kNames[] = {
         {"internal", 1}, {"server", 2}, {"client", 3}, {"producer", 4}, {"consumer", 5}, {"ok", 1}, {"error", 2}};
     const std::string_view name = value.text().substr(value.text().rfind('_') + 1);
@@ -226,25 +226,25 @@ void append_json_double(std::string& out, double real) {
   append(out, std::isnan(real) ? "\"NaN\"" : real > 0 ? "\"Infinity\"" : "\"-Infinity\"");
 }
 
-void append_json_message(std::string& out, Form form, std::string_view bytes, int level);
+void append_json_message(std::string& out, WireForm form, std::string_view bytes, int level);
 
-void append_json_value(std::string& out, Form form, protozero::pbf_reader reader, int level) {
+void append_json_value(std::string& out, WireForm form, protozero::pbf_reader reader, int level) {
   if (wire_type_of(form) == pbf_wire_type::length_delimited) {
     const protozero::data_view view = reader.get_view();
     const std::string_view bytes(view.data(), view.size());
-    if (form < Form::Text) return append_json_message(out, form, bytes, level + 1);
-    if (form == Form::Text) return append_json_string(out, bytes);
-    return append(out, '"', form == Form::Bytes ? to_base64(bytes) : bytes_to_hex(bytes), '"');
+    if (form < WireForm::Text) return append_json_message(out, form, bytes, level + 1);
+    if (form == WireForm::Text) return append_json_string(out, bytes);
+    return append(out, '"', form == WireForm::Bytes ? to_base64(bytes) : bytes_to_hex(bytes), '"');
   }
-  if (form == Form::Bool) return append(out, reader.get_uint64() != 0 ? "true" : "false");
-  if (form == Form::Int) return append(out, '"', reader.get_int64(), '"');
-  if (form == Form::Time) return append(out, '"', reader.get_fixed64(), '"');
-  if (form == Form::Flags) return append(out, reader.get_fixed32());
-  if (form == Form::Double) return append_json_double(out, reader.get_double());
+  if (form == WireForm::Bool) return append(out, reader.get_uint64() != 0 ? "true" : "false");
+  if (form == WireForm::Int) return append(out, '"', reader.get_int64(), '"');
+  if (form == WireForm::Time) return append(out, '"', reader.get_fixed64(), '"');
+  if (form == WireForm::Flags) return append(out, reader.get_fixed32());
+  if (form == WireForm::Double) return append_json_double(out, reader.get_double());
   append(out, reader.get_int64());
 }
 
-void append_json_message(std::string& out, Form form, std::string_view bytes, int level) {
+void append_json_message(std::string& out, WireForm form, std::string_view bytes, int level) {
   std::vector<protozero::pbf_reader> found;  // each stands before a value
   for (protozero::pbf_reader reader(bytes.begin(), bytes.size()); level <= kMostMessageLevels && reader.next();
        reader.skip()) {
@@ -283,7 +283,7 @@ std::string otlp_json_to_protobuf(std::string_view json, const Limits& limits) {
 std::string otlp_protobuf_to_json(std::string_view protobuf) {
   std::string json;
   try {
-    append_json_message(json, Form::Request, protobuf, 0);
+    append_json_message(json, WireForm::Request, protobuf, 0);
   } catch (const protozero::exception&) {
     throw InputError{"a part of the protobuf that no rule reads is malformed"};
   }

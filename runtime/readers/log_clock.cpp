@@ -40,10 +40,10 @@ void LogClock::convert(const Scalar& raw, Value& out) {
 
 void LogClock::check_unit(const Scalar& number) {
   unit_checked_ = true;
-  const TimeUnit* likely = likely_unit(number.text());
+  const ClockUnit* likely = likely_unit(number.text());
   // A clock that counts from the machine's start passes through such numbers, so rules that say "ns" are believed.
-  if (likely == nullptr || likely == (unit_ != nullptr ? unit_ : kTimeUnits) || unit_ == kTimeUnits) return;
-  in_.warn(concat("the time ", describe(number), " was read as ", (unit_ != nullptr ? unit_ : kTimeUnits)->name,
+  if (likely == nullptr || likely == (unit_ != nullptr ? unit_ : kClockUnits) || unit_ == kClockUnits) return;
+  in_.warn(concat("the time ", describe(number), " was read as ", (unit_ != nullptr ? unit_ : kClockUnits)->name,
                   ", but looks like ", likely->name, "; `input events with unit = \"", likely->symbol,
                   "\"` sets the unit"));
 }
@@ -53,7 +53,7 @@ void LogClock::refuse(const Scalar& raw) const {
   if (!raw.has_text() || !is_json_number(raw.text())) {
     throw InputError{concat(start, "; expected a number, or a date such as \"2024-01-31T10:00:00.5Z\"")};
   }
-  const TimeUnit* likely = likely_unit(raw.text());
+  const ClockUnit* likely = likely_unit(raw.text());
   throw InputError{concat(start, ", which that type cannot hold exactly as nanoseconds; `input events with unit = \"",
                           likely != nullptr ? likely->symbol : "s", "\"` names another unit")};
 }

@@ -33,7 +33,7 @@ class LogClock {
   [[noreturn]] void refuse(const Scalar& raw) const;
 
   const Reading& in_;
-  const TimeUnit* unit_;
+  const ClockUnit* unit_;
   uint32_t field_ = kNoField;
   bool plain_ = true;
   bool unit_checked_ = false;

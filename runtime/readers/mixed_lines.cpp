@@ -5,15 +5,15 @@
 namespace nwp::runtime {
 namespace {
 
-constexpr size_t kNowhere = std::string_view::npos;
+constexpr size_t kNoPosition = std::string_view::npos;
 constexpr std::string_view kBlanks = " \t\r\n";
 
 // White space and the codes that reset a terminal's colours.
 bool is_invisible(std::string_view text) {
-  for (size_t at = text.find_first_not_of(kBlanks); at != kNowhere; at = text.find_first_not_of(kBlanks, at + 1)) {
+  for (size_t at = text.find_first_not_of(kBlanks); at != kNoPosition; at = text.find_first_not_of(kBlanks, at + 1)) {
     if (text.substr(at, 2) != "\x1B[") return false;
     at = text.find_first_not_of("0123456789;", at + 2);
-    if (at == kNowhere || text[at] != 'm') return false;
+    if (at == kNoPosition || text[at] != 'm') return false;
   }
   return true;
 }
@@ -29,8 +29,8 @@ class MixedLines final : public ByteSource {
       given_ = 0;
       take_line();
       // A line that opens a block looks at the next, and so may wait.
-      while (ready_.size() < capacity && text_->peek(0).find('\n') != kNowhere &&
-             opening_column(line_from(0)) == kNowhere) {
+      while (ready_.size() < capacity && text_->peek(0).find('\n') != kNoPosition &&
+             opening_column(line_from(0)) == kNoPosition) {
         take_line();
       }
     }
@@ -46,7 +46,7 @@ class MixedLines final : public ByteSource {
       const std::string_view text = text_->peek(searched + 1);
       const size_t end = text.find('\n', searched);
       if (std::min(end, text.size()) - start > limits_.value_bytes) fail_stream(limits_.too_long("a line"));
-      if (end != kNowhere) return text.substr(start, end + 1 - start);
+      if (end != kNoPosition) return text.substr(start, end + 1 - start);
       if (text.size() == searched) return text.substr(start);
       searched = text.size();
     }
@@ -54,18 +54,18 @@ class MixedLines final : public ByteSource {
 
   static size_t opening_column(std::string_view line) {
     const size_t last = line.find_last_not_of(kBlanks);
-    return last != kNowhere && line[last] == '{' && line.find('{') == last ? last : kNowhere;
+    return last != kNoPosition && line[last] == '{' && line.find('{') == last ? last : kNoPosition;
   }
 
   // A pretty-printed object, each of whose lines has a prefix of one width.
   void look_for_block() {
     const std::string_view line = line_from(0);
     const size_t column = opening_column(line);
-    if (column == kNowhere) return;
+    if (column == kNoPosition) return;
     const std::string_view next = line_from(line.size());
     for (const size_t margin : {size_t{0}, column}) {
       const size_t key = next.find_first_not_of(" \t", margin);
-      if (key == kNowhere || key == margin || next[key] != '"') continue;
+      if (key == kNoPosition || key == margin || next[key] != '"') continue;
       margin_ = margin;
       ready_ += "{\n";
       return text_->skip(line_from(0).size());
@@ -73,14 +73,14 @@ class MixedLines final : public ByteSource {
   }
 
   void take_line() {
-    if (margin_ == kNowhere) look_for_block();
+    if (margin_ == kNoPosition) look_for_block();
     const std::string_view line = line_from(0);
     text_->skip(line.size());
-    if (margin_ != kNowhere) {
+    if (margin_ != kNoPosition) {
       const std::string_view rest =
           line.size() > margin_ ? line.substr(margin_) : line.substr(line.size() - line.ends_with('\n'));
       ready_ += rest;
-      if (rest.starts_with('}')) margin_ = kNowhere;
+      if (rest.starts_with('}')) margin_ = kNoPosition;
       return;
     }
     if (!is_invisible(line)) take_object(line);
@@ -89,9 +89,9 @@ class MixedLines final : public ByteSource {
 
   void take_object(std::string_view line) {
     padded_.assign(line).append(Window::kPadding, '\0');
-    for (size_t start = line.find('{'); start != kNowhere; start = line.find('{', start + 1)) {
+    for (size_t start = line.find('{'); start != kNoPosition; start = line.find('{', start + 1)) {
       const size_t key = line.find_first_not_of(" \t", start + 1);
-      if (key == kNowhere || line[key] != '"') continue;
+      if (key == kNoPosition || line[key] != '"') continue;
       const size_t size = size_of_object({padded_.data() + start, line.size() - start});
       // What follows is inside a record, and must not be taken for one.
       if (size == 0) return sink_.note(Note::BrokenLine);
@@ -129,7 +129,7 @@ class MixedLines final : public ByteSource {
   std::string ready_;
   size_t given_ = 0;
   std::string padded_;
-  size_t margin_ = kNowhere;  // the width of the prefix, while in a block
+  size_t margin_ = kNoPosition;  // the width of the prefix, while in a block
 };
 
 }  // namespace

@@ -28,7 +28,7 @@ bool ReadOptions::set(std::string_view name, std::string_view value) {
       spelling.others = value == "event" ? OtherRecords::Event : OtherRecords::Skip;
       break;
     case OptionId::Unit:
-      spelling.unit = std::ranges::find(kTimeUnits, value, &TimeUnit::symbol);
+      spelling.unit = std::ranges::find(kClockUnits, value, &ClockUnit::symbol);
       break;
     case OptionId::Events:
       with_events = true;

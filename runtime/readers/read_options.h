@@ -31,7 +31,7 @@ struct EventSpelling {
   // The values of the kind key that mean each of kWords. An empty list means the word itself.
   std::vector<std::string> kinds[4];
   OtherRecords others = OtherRecords::Refuse;
-  const TimeUnit* unit = nullptr;  // of `time`, if the rules say
+  const ClockUnit* unit = nullptr;  // of `time`, if the rules say
   bool customized = false;
 };
 

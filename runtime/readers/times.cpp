@@ -92,11 +92,11 @@ class IsoTimeParser {
 
 }  // namespace
 
-const TimeUnit* likely_unit(std::string_view text) {
+const ClockUnit* likely_unit(std::string_view text) {
   // From 2015 to 2039. A wider range would take more clocks that start at zero for dates.
   constexpr uint64_t kEarliest = 1'420'000'000;
   constexpr uint64_t kLatest = 2'200'000'000;
-  for (const TimeUnit& unit : kTimeUnits) {
+  for (const ClockUnit& unit : kClockUnits) {
     const std::optional<Decimal> seconds = parse_decimal(text, unit.scale - 9);
     if (seconds && !seconds->negative && seconds->magnitude >= kEarliest && seconds->magnitude < kLatest) return &unit;
   }

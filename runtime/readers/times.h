@@ -6,17 +6,17 @@
 
 namespace nwp::runtime {
 
-struct TimeUnit {
+struct ClockUnit {
   std::string_view symbol;
   std::string_view name;
   int scale;  // it is ten to this power in nanoseconds
 };
 
-inline constexpr TimeUnit kTimeUnits[] = {
+inline constexpr ClockUnit kClockUnits[] = {
     {"ns", "nanoseconds", 0}, {"us", "microseconds", 3}, {"ms", "milliseconds", 6}, {"s", "seconds", 9}};
 
 // The unit in which the JSON number `text` is a Unix time of these years, or null.
-const TimeUnit* likely_unit(std::string_view text);
+const ClockUnit* likely_unit(std::string_view text);
 
 // Nanoseconds since 1970 for an ISO 8601 date and time, which is in UTC if it has no offset. Nothing if `text` is not
 // one, or is out of range.

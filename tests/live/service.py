@@ -1,4 +1,5 @@
 """Runs a monitor as a service on loopback, and talks to it."""
+import contextlib
 import http.client
 import json
 import re
@@ -78,11 +79,10 @@ class Running:
         self.port = int(eventually(lambda: re.search(r"listening on .*:(\d+)\n", self.errors()))[1])
 
     def ask(self, method, path, body=None, headers={}, host="127.0.0.1"):
-        connection = http.client.HTTPConnection(host, self.port, timeout=PATIENCE)
-        connection.request(method, path, body, headers)
-        response = connection.getresponse()
-        response.body = response.read()
-        connection.close()
+        with contextlib.closing(http.client.HTTPConnection(host, self.port, timeout=PATIENCE)) as connection:
+            connection.request(method, path, body, headers)
+            response = connection.getresponse()
+            response.body = response.read()
         return response
 
     def metric(self, name):

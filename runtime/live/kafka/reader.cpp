@@ -228,7 +228,8 @@ class KafkaReader {
     if (record.key.empty() && !std::exchange(warned_of_keys_, true)) {
       warn(concat("records have no key, so a trace may be spread over partitions; ", kKeyAdvice));
     }
-    if (warned_of_spread_ || (++new_traces_ > kAllUpTo && new_traces_ % 256 != 0)) return;
+    ++new_traces_;
+    if (warned_of_spread_ || (new_traces_ > kAllUpTo && new_traces_ % 256 != 0)) return;
     for (const auto& [number, partition] : partitions_) {
       if (&partition == &own || !partition.assembler().has_met(arrival.key)) continue;
       warned_of_spread_ = true;

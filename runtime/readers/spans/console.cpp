@@ -77,8 +77,7 @@ class ConsoleParser final : public SpanParser {
         span_.end = read_time();
         return;
       case kTimestamp:
-        span_.start = cursor_.peek() == '"' ? read_time() : microseconds(cursor_.value(), "timestamp");
-        return;
+        return read_timestamp();
       case kDuration:
         span_.end = microseconds(cursor_.value(), "duration");
         span_.end_is_duration = true;
@@ -111,6 +110,13 @@ class ConsoleParser final : public SpanParser {
       default:
         return read_common_member(key);
     }
+  }
+
+  // Microseconds for a span of the JS SDK, but a date for a log of Python's.
+  void read_timestamp() {
+    const Scalar written = cursor_.value();
+    const std::optional<int64_t> date = parse_iso_time(written.text());
+    span_.start = date ? *date : microseconds(written, "timestamp");
   }
 
   static Scalar without_0x(const Scalar& id) {

@@ -12,7 +12,7 @@
 namespace nwp::runtime {
 namespace {
 
-using otlp::MessageReader;
+using otlp::WireReader;
 
 Scalar scalar_of_string(std::string_view bytes) {
   return Scalar::of(bytes, is_utf8(bytes) ? Scalar::Type::String : Scalar::Type::NotUtf8);
@@ -112,7 +112,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
   void read_scope_spans(std::string_view bytes, const Resource& resource) {
     Resource& scope = store_.make_resource();
     scope.outer = &resource;
-    for (MessageReader reader(bytes); reader.next();) {
+    for (WireReader reader(bytes); reader.next();) {
       if (reader.field() == otlp::kSpans) {
         read_span(reader.bytes(), scope);
       } else if (reader.field() == otlp::kScope) {
@@ -126,7 +126,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
   void read_scope(std::string_view bytes, Resource& scope) {
     start_owner();
     begin_resource();
-    for (MessageReader reader(bytes); reader.next();) {
+    for (WireReader reader(bytes); reader.next();) {
       if (reader.field() == otlp::kScopeName) {
         offer(Owner::Resource, kScopeNameKey, scalar_of_string(reader.bytes()));
       } else if (reader.field() == otlp::kScopeVersion) {
@@ -144,7 +144,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
     start_owner();
     begin_span(0);
     span_.resource = &scope;
-    for (MessageReader reader(bytes); reader.next();) {
+    for (WireReader reader(bytes); reader.next();) {
       read_span_field(reader);
       for (std::string_view attribute; reader.take_short(otlp::kAttributes, attribute);)
         read_attribute(Owner::Span, attribute);
@@ -152,7 +152,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
     end_span();
   }
 
-  [[gnu::always_inline]] void read_span_field(MessageReader& reader) {
+  [[gnu::always_inline]] void read_span_field(WireReader& reader) {
     switch (reader.field()) {
       case otlp::kAttributes:
         return read_attribute(Owner::Span, reader.bytes());
@@ -228,7 +228,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
   }
 
   void read_status(std::string_view bytes) {
-    for (MessageReader reader(bytes); reader.next();) {
+    for (WireReader reader(bytes); reader.next();) {
       if (reader.field() == otlp::kStatusMessage) {
         set_status_message(scalar_of_string(reader.bytes()));
       } else if (reader.field() == otlp::kStatusCode) {
@@ -244,7 +244,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
   void read_event(std::string_view bytes) {
     if (!begin_log()) return validate_attributes(bytes, otlp::kEventAttributes, 0);
     int64_t time = kNoTime;
-    for (MessageReader reader(bytes); reader.next();) {
+    for (WireReader reader(bytes); reader.next();) {
       if (reader.field() == otlp::kEventTime) {
         time = time_of(reader.fixed64());
       } else if (reader.field() == otlp::kEventName) {
@@ -262,7 +262,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
     if (!begin_link()) return validate_attributes(bytes, otlp::kLinkAttributes, 0);
     std::string trace;
     SpanId span;
-    for (MessageReader reader(bytes); reader.next();) {
+    for (WireReader reader(bytes); reader.next();) {
       if (reader.field() == otlp::kLinkTraceId) {
         trace = bytes_to_hex(reader.bytes());
       } else if (reader.field() == otlp::kLinkSpanId) {
@@ -292,7 +292,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
 
   static std::pair<std::string_view, std::string_view> split_slowly(std::string_view bytes) {
     std::pair<std::string_view, std::string_view> parts = {"", ""};
-    for (MessageReader reader(bytes); reader.next();) {
+    for (WireReader reader(bytes); reader.next();) {
       if (reader.field() == otlp::kKey) {
         parts.first = reader.bytes();
       } else if (reader.field() == otlp::kValue) {
@@ -333,7 +333,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
 
   static Variant variant_of(std::string_view value) {
     Variant variant;
-    for (MessageReader reader(value); reader.next();) {
+    for (WireReader reader(value); reader.next();) {
       const uint32_t type = reader.field();
       if (type > otlp::kBytes) {
         reader.skip();

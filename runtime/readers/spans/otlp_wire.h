@@ -43,9 +43,9 @@ enum ContainerField : uint8_t { kValues = 1 };
 
 // Walks over the fields of a message. The value of each must be taken or skipped. A field of the wrong wire type throws
 // InputError, since it means that this is some other message. Bad framing throws protozero::exception.
-class MessageReader {
+class WireReader {
  public:
-  explicit MessageReader(std::string_view bytes) : reader_(bytes.begin(), bytes.size()) {}
+  explicit WireReader(std::string_view bytes) : reader_(bytes.begin(), bytes.size()) {}
 
   bool next() { return reader_.next(); }
   uint32_t field() const { return reader_.tag(); }
@@ -91,7 +91,7 @@ inline void append_field(std::string& message, uint32_t field, std::string_view 
 // Calls `visit(bytes)` for each occurrence of a field that has a length.
 template <class Visit>
 void for_each(std::string_view message, uint32_t field, Visit&& visit) {
-  for (MessageReader reader(message); reader.next();) {
+  for (WireReader reader(message); reader.next();) {
     if (reader.field() == field) {
       visit(reader.bytes());
     } else {

@@ -2,6 +2,7 @@
 // answered alike however it is cut. Any other is a request, whose spans must survive being held, kept and transcoded.
 #include <cstdio>
 #include <cstdlib>
+#include <utility>
 
 #include "runtime/live/http/exchange.h"
 #include "runtime/live/intake.h"
