@@ -83,7 +83,7 @@ std::string failure_in(const std::string& report, const std::string& name) {
   while (block.skip_past("\n  ")) {
     const std::string_view fact = block.take_until("\n");
     if (!fact.starts_with(' '))
-      is_wanted = runtime::is_listed(fact.substr(0, fact.find(' ')), " at event node above below ");
+      is_wanted = runtime::is_listed(fact.substr(0, fact.find(' ')), " at event value node with lacks above below ");
     if (is_wanted) comment += fmt::format("#   {}\n", fact);
   }
   return comment;

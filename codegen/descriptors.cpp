@@ -97,21 +97,31 @@ Record describe_machine(const MachineLayout& unit, size_t index, ModuleParts& mo
                    fill(&Own::possible_by_context, bytes_of(machine.contexts.possible, globals)));
 }
 
-Record describe_part(const PartPlan& part, Globals& globals) {
+Record describe_part(const PartPlan& part, ModuleParts& module) {
+  Globals& globals = module.globals;
   using Own = runtime::RulePart;
+  const auto sought_value = [&](const PartPlan::Equality& one) {
+    using Value = runtime::SoughtValue;
+    return record_of(fill(&Value::field, module.position(one.field)),
+                     fill(&Value::offenders_field, module.position(one.of_offender.field)),
+                     fill(&Value::of_return, one.of_offender.source == Source::Return));
+  };
   const auto text = [&](const std::string& one) { return globals.text(one); };
   return record_of(fill(&Own::text, text(part.text)), fill(&Own::inner_text, text(part.inner_text)),
                    fill(&Own::comments, list_of<runtime::Text>(part.comments, globals, text)),
                    fill(&Own::duration_bounds, plain_array(part.duration_bounds, globals)),
                    fill(&Own::reads_children, part.reads_children), fill(&Own::reads_parent, part.reads_parent),
-                   fill(&Own::reads_ancestors, part.reads_ancestors), fill(&Own::reads_siblings, part.reads_siblings));
+                   fill(&Own::reads_ancestors, part.reads_ancestors), fill(&Own::reads_siblings, part.reads_siblings),
+                   fill(&Own::totals_times, part.totals_times), fill(&Own::sought, text(part.sought)),
+                   fill(&Own::sought_values, list_of<runtime::SoughtValue>(part.sought_values, globals, sought_value)),
+                   fill(&Own::sought_rest, text(part.sought_rest)));
 }
 
 Record describe_property(const PropertyPlan& property, ModuleParts& module) {
   using Own = runtime::PropertyInfo;
   Globals& globals = module.globals;
   const auto position = [&](FieldId field) { return Record().number(module.position(field)); };
-  const auto part = [&](const PartPlan& one) { return describe_part(one, globals); };
+  const auto part = [&](const PartPlan& one) { return describe_part(one, module); };
   const auto filter = [&](const PropertyPlan::Tally& tally) { return globals.text(tally.text); };
   return record_of(
       fill(&Own::name, globals.text(property.name)), fill(&Own::description, globals.text(property.description)),

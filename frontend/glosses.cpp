@@ -51,7 +51,7 @@ class Glosser {
     for (size_t index = 0; index < std::min(arguments.size(), definition.parameters.size()); ++index) {
       if (arguments[index].size() > kLongestArgument) continue;
       const std::string parameter = fmt::format("`{}`", definition.parameters[index].name.text);
-      const bool is_word = arguments[index].ends_with('"') || arguments[index].find(' ') == std::string::npos;
+      const bool is_word = arguments[index].ends_with('"') || arguments[index].find_first_of("0123456789") == 0;
       const std::string argument = is_word ? arguments[index] : fmt::format("`{}`", arguments[index]);
       for (size_t at = comment.find(parameter); at != std::string::npos;
            at = comment.find(parameter, at + argument.size()))

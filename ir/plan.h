@@ -32,6 +32,12 @@ struct Combination {
 
 // A piece of a rule that can fail, as runtime::RulePart describes it.
 struct PartPlan {
+  // As runtime::SoughtValue describes it.
+  struct Equality {
+    FieldId field;
+    Slot of_offender;
+  };
+
   std::string text;
   std::string inner_text;
   std::vector<std::string> comments;
@@ -40,6 +46,10 @@ struct PartPlan {
   bool reads_parent = false;
   bool reads_ancestors = false;
   bool reads_siblings = false;
+  bool totals_times = false;
+  std::string sought;
+  std::vector<Equality> sought_values;
+  std::string sought_rest;
 };
 
 // As runtime::ComparedText describes it.

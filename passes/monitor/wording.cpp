@@ -1,10 +1,14 @@
 #include "passes/monitor/wording.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
 #include <span>
 #include <utility>
 
+#include "ir/reach.h"
+#include "ir/traits.h"
 #include "passes/logic/survey.h"
 
 namespace nwp::passes {
@@ -102,6 +106,59 @@ void add_concerns(const Specification& specification, FormulaId root, PartPlan& 
   });
 }
 
+bool reads_time(const Specification& specification, const Dependencies& reached) {
+  return std::ranges::any_of(reached.slots, [&](Slot slot) { return is_time(specification, slot); });
+}
+
+bool totals_times(const Specification& specification, FormulaId root) {
+  return std::ranges::all_of(reach(specification, {root}).terms, [&](TermId id) {
+    const Term& total = specification.terms[id];
+    if (!total.is_total() || total.op == Term::Op::Distinct || specification.terms[total.left].is_literal())
+      return true;
+    const std::vector<Slot>& slots = specification.terms.slots(total.left);
+    return total.type == Type::Int && !slots.empty() &&
+           std::ranges::all_of(slots, [&](Slot slot) { return is_time(specification, slot); });
+  });
+}
+
+// For `every node[…] as x { some later node["close" and fd == x.fd] }`, or its body.
+void add_sought(const Specification& specification, FormulaId root, PartPlan& part) {
+  const Formulas& formulas = specification.formulas;
+  const Formula& whole = formulas[root];
+  const Formula& bind =
+      whole.op == Formula::Op::Every && whole.axis == Axis::Node ? formulas[whole.operands[1]] : whole;
+  if (bind.op != Formula::Op::Bind) return;
+  const Formula& some = formulas[bind.operands[0]];
+  if (some.op != Formula::Op::Count || some.least != 1 || some.most != kUnbounded) return;
+  std::string name;
+  for (const FormulaId id : flattened(formulas, some.operands[0], Formula::Op::And)) {
+    const Formula& test = formulas[id];
+    const auto take = [&](TermId one, TermId other) {
+      const Term& own = specification.terms[one];
+      const Term& wanted = specification.terms[other];
+      if (own.op != Term::Op::Slot || own.slot.source != Source::Own) return false;
+      if (own.slot.field == kNameField && wanted.op == Term::Op::Text) {
+        name = fmt::format(" \"{}\"", wanted.text);
+        return true;
+      }
+      if (wanted.op != Term::Op::At || wanted.variable != bind.index) return false;
+      const Term& read = specification.terms[wanted.left];
+      if (read.op != Term::Op::Slot || read.slot.source > Source::Return) return false;
+      part.sought_values.push_back({own.slot.field, read.slot});
+      return true;
+    };
+    const bool is_equality = test.op == Formula::Op::Compare && test.relation == Relation::Equal;
+    if (is_equality && (take(test.left, test.right) || take(test.right, test.left))) continue;
+    part.sought_rest = part.sought_rest.empty() && reads_time(specification, reach(specification, {id}))
+                           ? ", in time"
+                           : " that passes the other tests";
+  }
+  constexpr std::string_view kAxes[] = {"any node",     "a root",         "a child",         "a descendant",
+                                        "a parent",     "an ancestor",    "a later sibling", "an earlier sibling",
+                                        "a later node", "an earlier node"};
+  if (!part.sought_values.empty()) part.sought = fmt::format("{}{}", kAxes[static_cast<size_t>(some.axis)], name);
+}
+
 }  // namespace
 
 std::vector<PartPlan> rule_parts(const Specification& specification, const Property& property,
@@ -120,20 +177,24 @@ std::vector<PartPlan> rule_parts(const Specification& specification, const Prope
       if (encloses(span, use[0].use) || encloses(use[0].use, span)) add_comments(use, span, part.comments);
     }
     add_concerns(specification, formulas[index], part);
+    part.totals_times = totals_times(specification, formulas[index]);
+    add_sought(specification, formulas[index], part);
   }
   return parts;
 }
 
 bool compares_times(const Specification& specification, FormulaId formula) {
   bool compares = false;
+  TraitTable traits(specification);
   for_each_side(specification, formula, [&](FormulaId comparison, TermId side, const Term& /*other*/) {
     std::vector<Slot> times = specification.terms.slots(side);
     std::erase_if(times, [&](Slot slot) { return !is_time(specification, slot); });
     const bool is_length = times.size() == 2 && times[0].source == Source::Own && times[1].source == Source::Return;
-    // The library does this only to tell whether two siblings overlap.
+    // Where it names no node, the library does this only to tell whether two siblings overlap.
     const uint32_t file = specification.formulas.span(comparison).file;
-    compares |=
-        !times.empty() && !is_length && !(file < specification.files.size() && specification.files[file].is_standard);
+    const bool is_order = file < specification.files.size() && specification.files[file].is_standard &&
+                          traits[comparison].variables.empty();
+    compares |= !times.empty() && !is_length && !is_order;
   });
   return compares;
 }

@@ -43,6 +43,13 @@ struct FieldInfo {
   uint64_t used;  // 0 for a `name` that only the reports read: a value of the wrong type is then just absent
 };
 
+// A field of a sought node, and the offender's field whose value it must have.
+struct SoughtValue {
+  uint64_t field;
+  uint64_t offenders_field;
+  uint64_t of_return;
+};
+
 // A piece of a rule that can fail.
 struct RulePart {
   Text text;             // as written in the property's own file
@@ -54,6 +61,11 @@ struct RulePart {
   uint64_t reads_parent;
   uint64_t reads_ancestors;
   uint64_t reads_siblings;
+  uint64_t totals_times;  // its totals, apart from counts, are all of times or durations
+  // If it asks for a node that shares values with the offender: `a later "close"`, those values, and ", in time".
+  Text sought;
+  Array<SoughtValue> sought_values;
+  Text sought_rest;
 
   bool reads_relatives() const { return (reads_children | reads_parent | reads_ancestors | reads_siblings) != 0; }
 };

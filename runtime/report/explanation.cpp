@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/report/outline.h"
+#include "runtime/report/reasons.h"
 #include "runtime/report/relatives.h"
 #include "runtime/text/escape.h"
 #include "runtime/text/strings.h"
@@ -142,7 +143,14 @@ std::vector<Fact> explain(const Program& program, const TraceOrigin& trace, cons
   }
   const RulePart* failed = part_of(program.properties[violation.property], part);
   add_rule(program.properties[violation.property], failed, facts);
-  if (failed != nullptr)
+  const auto where = [&](const Offender& node) {
+    const std::vector<OpenCall>& above = node.ancestors.calls;
+    const bool is_inside = above.empty() || (violation.offender && above.back().event == violation.offender->event);
+    return concat(is_inside ? "" : " in " + name_text(above.back().name), " at ",
+                  event_text(trace, node.event, node.place, trace.locate(violation.place).file));
+  };
+  std::ranges::move(explain_reasons(program, violation, failed, words, where), std::back_inserter(facts));
+  if (failed != nullptr && reasons_of(violation).empty())
     std::ranges::move(explain_relatives(program, trace, violation, *failed, words), std::back_inserter(facts));
   return facts;
 }

@@ -2,6 +2,7 @@
 #include <vector>
 
 #include "runtime/report/explanation.h"
+#include "runtime/report/reasons.h"
 #include "runtime/report/report.h"
 #include "runtime/report/timeline.h"
 #include "runtime/text/escape.h"
@@ -29,7 +30,7 @@ td, th { padding: .3rem 1rem .3rem 0; border-bottom: 1px solid var(--line); vert
 td:nth-child(-n + 2) { min-width: 6.5rem }
 body > details { border: 1px solid var(--line); border-radius: 6px; padding: .5rem .8rem; margin: .6rem 0 }
 summary { cursor: pointer } body > details > summary, dt, dd, li { font: 13px/1.6 ui-monospace, monospace }
-dl { display: grid; grid-template-columns: 3.5rem 1fr; align-items: baseline; margin: .6rem 0 } dd { margin: 0 })";
+dl { display: grid; grid-template-columns: 3.5rem 1fr; align-items: baseline; margin: .6rem 0 } dd { margin: 0; white-space: pre-wrap })";
 
 std::string_view class_of(Summary::Standing standing) {
   constexpr std::string_view kClasses[] = {"holds", "violated", "undecided"};
@@ -40,6 +41,9 @@ std::vector<Mark> marks_of(const Verdict& violation) {
   std::vector<Mark> marks;
   if (violation.offender && !violation.offender->value)
     marks.push_back({violation.offender->event, Mark::Role::Offends});
+  for (const Reason& reason : reasons_of(violation)) {
+    if (!reason.subject.value) marks.push_back({reason.subject.event, Mark::Role::Related});
+  }
   if (!violation.at_end) marks.push_back({violation.event, Mark::Role::Decides});
   return marks;
 }

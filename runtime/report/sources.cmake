@@ -8,6 +8,7 @@ nwp_runtime_sources(report
   junit_report.cpp
   node_words.cpp
   outline.cpp
+  reasons.cpp
   relatives.cpp
   summary.cpp
   text_report.cpp

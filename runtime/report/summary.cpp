@@ -50,7 +50,10 @@ std::string Summary::coverage_of(const Program& program, uint64_t property) cons
   std::string text;
   const std::vector<uint64_t>& applied = properties[property].applied;
   for (size_t filter = 0; filter < applied.size(); ++filter) {
-    append(text, filter == 0 ? "" : "; ", selection_of(program.properties[property].filters[filter]), ": ",
+    // One use of a library's rule may hold several.
+    const Array<Text> filters = program.properties[property].filters;
+    const bool is_same = filter > 0 && filters[filter].view() == filters[filter - 1].view();
+    append(text, is_same ? " and " : concat(filter == 0 ? "" : "; ", selection_of(filters[filter]), ": "),
            counted(applied[filter], "node"));
   }
   return text;

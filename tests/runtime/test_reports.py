@@ -127,6 +127,49 @@ class Explanations(unittest.TestCase):
         self.assertIn("  above outer {size = 1}\n", printed)
 
 
+class RelatedNodes(unittest.TestCase):
+    RULES = """import std.values
+field fd: int
+field lock: string
+field thread: int
+field query: string
+property closed = every node["open"] as o { some later node["close" and fd == o.return.fd] }
+property answered = answered_within("ask", "reply", fd, 1ms)
+property order = lock_order("acquire", "release", thread, lock)
+property no_loops = no node["loop"] { some value q of query { at least 5 children[query == q] } }
+property mostly_own = every node["request"] { sum(children, duration) <= duration / 2 }
+"""
+
+    def assert_says(self, text: str, *lines: str) -> None:
+        printed = run("--report", "related.html", stdin=text, rules=self.RULES).stdout
+        for wanted in lines:
+            self.assertIn(wanted + "\n", printed)
+
+    def test_what_is_missing_is_named_with_its_value(self) -> None:
+        self.assert_says(line("call", "open") + line("return", "open", fd=4) + line("event", "close", fd=3)
+                         + line("event", "ask", fd=7, time=0) + line("event", "reply", fd=7, time=10**9),
+                         '  lacks a later node "close" with fd = 4',
+                         '  lacks a later node "reply" with fd = 7, in time')
+
+    def test_both_orders_of_two_locks_are_shown_and_marked(self) -> None:
+        steps = ["acquire A 1", "acquire B 1", "release B 1", "release A 1", "acquire B 2", "acquire A 2"]
+        text = "".join(line("event", name, lock=lock, thread=thread) for name, lock, thread in map(str.split, steps))
+        self.assert_says(text, 'node  acquire {lock = "A", thread = 2}', *(
+            f'acquire {{lock = "{lock}", thread = {thread}}} at line {at}, event {at}'
+            for lock, thread, at in [("B", 2, 5), ("B", 1, 2), ("A", 1, 1)]))
+        self.assertEqual((FOLDER / "related.html").read_text().count("<em>related</em>"), 3)
+
+    def test_the_equal_queries_are_listed(self) -> None:
+        text = line("call", "loop") + 5 * (line("event", "sql", query="Q") + line("event", "other"))
+        self.assert_says(text, '  with  query = "Q"',
+                         *(f'sql {{query = "Q"}} at line {at}, event {at}' for at in range(2, 12, 2)))
+
+    def test_a_total_comes_with_its_largest_parts(self) -> None:
+        parts = "".join(line("call", "sql", time=0) + line("return", "sql", time=n * 10**6) for n in (1, 4, 2, 3))
+        self.assert_says(line("call", "request", time=0) + parts + line("return", "request", time=10**7),
+                         "  with  sum = 10 ms, most of all from\n          sql {duration = 4 ms} at line 4, event 4")
+
+
 class Slips(unittest.TestCase):
     def warnings(self, rules: str, text: str) -> list[str]:
         return [each[9:] for each in run(stdin=text, rules=rules).stdout.splitlines() if each.startswith("warning: ")]
