@@ -9,7 +9,6 @@ namespace nwp::runtime {
 namespace {
 
 using namespace std::string_view_literals;
-using Form = Encoding::Form;
 
 class Decoder final : public ByteSource {
  public:
@@ -38,13 +37,13 @@ class Decoder final : public ByteSource {
       }
     }
     switch (encoding_.form) {
-      case Form::Utf8:
+      case Encoding::Form::Utf8:
         fail_stream(concat(kNotUtf8Advice, advice_));
-      case Form::Utf16:
+      case Encoding::Form::Utf16:
         fail_stream("the UTF-16 text has half a character here");
-      case Form::Utf32:
+      case Encoding::Form::Utf32:
         fail_stream("the text is not valid UTF-32");
-      case Form::Legacy:
+      case Encoding::Form::Legacy:
         fail_stream(concat("the text is not valid ", encoding_.page->name, " at the byte 0x",
                            to_hex(static_cast<uint8_t>(bytes_->peek(1)[0]), 2), advice_));
     }
@@ -52,8 +51,8 @@ class Decoder final : public ByteSource {
 
   // Decodes the whole and valid characters at the start of `input`, and returns their size there.
   size_t decode(std::string_view input) {
-    if (encoding_.form == Form::Legacy) return legacy_.decode(input, text_);
-    if (encoding_.form == Form::Utf8) {
+    if (encoding_.form == Encoding::Form::Legacy) return legacy_.decode(input, text_);
+    if (encoding_.form == Encoding::Form::Utf8) {
       text_ = input.substr(0, valid_utf8_size(input));
       return text_.size();
     }
@@ -63,7 +62,7 @@ class Decoder final : public ByteSource {
   }
 
   size_t decode_wide(std::string_view input) {
-    size_t size = encoding_.form == Form::Utf16 ? 2 : 4;
+    size_t size = encoding_.form == Encoding::Form::Utf16 ? 2 : 4;
     if (input.size() < size) return 0;
     uint32_t code = unit(input.substr(0, size));
     if (size == 2 && is_high_surrogate(code) && input.size() >= 4 && is_low_surrogate(unit(input.substr(2, 2)))) {
@@ -99,11 +98,12 @@ std::optional<Encoding> encoding_named(std::string_view name) {
     if (is_letter(c) || is_digit(c)) plain += to_lower(c);
   }
   if (is_listed(plain, " utf8 utf8sig unicode11utf8 usascii ascii ")) return Encoding{};
-  if (is_listed(plain, " utf16 utf16le utf16be unicode ucs2 ")) return Encoding{Form::Utf16, plain == "utf16be"};
-  if (is_listed(plain, " utf32 utf32le utf32be ")) return Encoding{Form::Utf32, plain == "utf32be"};
+  if (is_listed(plain, " utf16 utf16le utf16be unicode ucs2 "))
+    return Encoding{Encoding::Form::Utf16, plain == "utf16be"};
+  if (is_listed(plain, " utf32 utf32le utf32be ")) return Encoding{Encoding::Form::Utf32, plain == "utf32be"};
   for (const CodePage& page : code_pages()) {
     if (page.scheme != CodePage::Scheme::Replacement && is_listed(plain, page.names))
-      return Encoding{.form = Form::Legacy, .page = &page};
+      return Encoding{.form = Encoding::Form::Legacy, .page = &page};
   }
   return std::nullopt;
 }
@@ -111,11 +111,11 @@ std::optional<Encoding> encoding_named(std::string_view name) {
 std::optional<Encoding> encoding_of_web_label(std::string_view label) {
   if (label.empty() || label.find(' ') != std::string_view::npos) return std::nullopt;
   if (is_listed(label, " utf-8 utf8 unicode-1-1-utf-8 unicode11utf8 unicode20utf8 x-unicode20utf8 ")) return Encoding{};
-  if (is_listed(label, " utf-16be unicodefffe ")) return Encoding{Form::Utf16, true};
+  if (is_listed(label, " utf-16be unicodefffe ")) return Encoding{Encoding::Form::Utf16, true};
   if (is_listed(label, " utf-16 utf-16le csunicode iso-10646-ucs-2 ucs-2 unicode unicodefeff "))
-    return Encoding{Form::Utf16, false};
+    return Encoding{Encoding::Form::Utf16, false};
   for (const CodePage& page : code_pages()) {
-    if (is_listed(label, page.web_labels)) return Encoding{.form = Form::Legacy, .page = &page};
+    if (is_listed(label, page.web_labels)) return Encoding{.form = Encoding::Form::Legacy, .page = &page};
   }
   return std::nullopt;
 }
@@ -123,10 +123,10 @@ std::optional<Encoding> encoding_of_web_label(std::string_view label) {
 std::optional<Encoding> take_encoding_mark(Lookahead& bytes) {
   static constexpr std::pair<std::string_view, Encoding> kMarks[] = {
       {kByteOrderMark, {}},
-      {"\xFF\xFE\0\0"sv, {Form::Utf32, false}},
-      {"\0\0\xFE\xFF"sv, {Form::Utf32, true}},
-      {"\xFF\xFE"sv, {Form::Utf16, false}},
-      {"\xFE\xFF"sv, {Form::Utf16, true}},
+      {"\xFF\xFE\0\0"sv, {Encoding::Form::Utf32, false}},
+      {"\0\0\xFE\xFF"sv, {Encoding::Form::Utf32, true}},
+      {"\xFF\xFE"sv, {Encoding::Form::Utf16, false}},
+      {"\xFE\xFF"sv, {Encoding::Form::Utf16, true}},
   };
   for (const auto& [mark, encoding] : kMarks) {
     if (!bytes.starts_with(mark)) continue;
@@ -137,10 +137,10 @@ std::optional<Encoding> take_encoding_mark(Lookahead& bytes) {
   std::string_view head = bytes.peek(2);
   if (head.size() < 2 || (head[0] != '\0' && head[1] != '\0')) return std::nullopt;
   head = bytes.peek(4);
-  if (head.substr(1, 3) == "\0\0\0"sv && head[0] != '\0') return Encoding{Form::Utf32, false};
-  if (head.starts_with("\0\0\0"sv) && head.size() > 3 && head[3] != '\0') return Encoding{Form::Utf32, true};
+  if (head.substr(1, 3) == "\0\0\0"sv && head[0] != '\0') return Encoding{Encoding::Form::Utf32, false};
+  if (head.starts_with("\0\0\0"sv) && head.size() > 3 && head[3] != '\0') return Encoding{Encoding::Form::Utf32, true};
   if (head.starts_with("\0\0"sv)) return std::nullopt;
-  return Encoding{Form::Utf16, head[0] == '\0'};
+  return Encoding{Encoding::Form::Utf16, head[0] == '\0'};
 }
 
 std::unique_ptr<ByteSource> decoded(std::unique_ptr<Lookahead> bytes, Encoding encoding, std::string advice) {

@@ -212,9 +212,8 @@ class Timelines::Drawing {
                                                                               : "";
     if (!axis_.shows(*extent))
       return left == 0 ? concat("<span>← ", length, "</span>") : concat("<span style=right:0>", length, " →</span>");
-    const std::string bar =
-        concat("<i", node.has_error && !node.is_gap() ? " class=failed" : "",
-               " style=left:", percent(std::min(left, 996)), ";width:", percent(right - left), "></i>");
+    std::string bar = concat("<i", node.has_error && !node.is_gap() ? " class=failed" : "",
+                             " style=left:", percent(std::min(left, 996)), ";width:", percent(right - left), "></i>");
     if (length.empty()) return bar;
     if (right < 720) return concat(bar, "<span style=left:", percent(right), '>', length, "</span>");
     if (left > 280) return concat(bar, "<span style=right:", percent(1000 - left), '>', length, "</span>");

@@ -245,8 +245,8 @@ class ExpatReader {
     if (code == XML_ERROR_TAG_MISMATCH) return elements_.wrong_end_tag(rest.take_until(" \t\n>"));
     if (code == XML_ERROR_DUPLICATE_ATTRIBUTE) return repeated_attribute(rest.take_until(" \t\n="));
     if (code != XML_ERROR_INVALID_TOKEN) return std::nullopt;
-    const bool may_be_newer = has_doctype_ && utf8_character_size(rest.text.data(), rest.text.size()) > 1 &&
-                              name_start_size(rest.text.data()) > 0;
+    const bool may_be_newer = has_doctype_ && utf8_character_size(rest.text.begin(), rest.text.size()) > 1 &&
+                              name_start_size(rest.text.begin()) > 0;
     const auto [bytes, at] = context();
     return concat(unexpected_character(bytes, at),
                   may_be_newer ? "; with a DTD, names may have only the letters of XML's fourth edition" : "");
