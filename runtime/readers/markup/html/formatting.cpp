@@ -14,6 +14,7 @@ constexpr uint64_t kElementsPerToken = 8;
 // No name or value holds a null character.
 std::string sorted_attributes(const HtmlTag& tag) {
   std::vector<const HtmlTag::Attribute*> sorted;
+  sorted.reserve(tag.attributes.size());
   for (const HtmlTag::Attribute& attribute : tag.attributes) sorted.push_back(&attribute);
   std::ranges::sort(sorted, {}, &HtmlTag::Attribute::name);
   std::string joined;
