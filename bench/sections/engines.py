@@ -8,7 +8,7 @@ def run(bench: Bench) -> None:
     events = bench.workload("events", bench.scaled(2_000_000))
     forced = bench.scratch / "nondeterministic"
     measure([bench.nwp, "build", HERE / "workload.nwp", "--engine", "nondeterministic", "-o", forced])
-    lazy, usual = bench.compare(*([each, "--jobs", "1", events] for each in (forced, bench.monitor("workload.nwp"))))
+    lazy, usual = bench.compare([forced, "--jobs", "1", events], [bench.monitor("workload.nwp"), "--jobs", "1", events])
     in_memory = bench.workload("events", bench.scaled(200_000))
     figures = subprocess.check_output([bench.target("embedded"), in_memory, str(20 * bench.rounds)], text=True)
     library, by_hand = map(float, figures.split())
