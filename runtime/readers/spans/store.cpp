@@ -53,9 +53,17 @@ SpanStore::Trace& SpanStore::find_or_add(std::string_view written, bool joins_ha
 void SpanStore::join_halves(Trace& added) {
   constexpr size_t kHalf = 16;
   const auto is_half = [](const Trace& trace) { return without_leading_zeros(trace.name).size() <= kHalf; };
+  const auto low_half = [](const Trace& trace) {
+    return without_leading_zeros(trace.name.substr(trace.name.size() - std::min(trace.name.size(), size_t{kHalf})));
+  };
   if (!is_half(added) && added.name.size() != 2 * kHalf) return;
-  const std::string_view low = added.name.substr(added.name.size() - std::min(added.name.size(), kHalf));
-  Trace*& known = by_low_half_.emplace(without_leading_zeros(low), &added).first->second;
+  // Most inputs have ids of one length, and never need the table.
+  if (by_low_half_.empty()) {
+    if (of_one_length_.empty() || is_half(*of_one_length_[0]) == is_half(added))
+      return of_one_length_.push_back(&added);
+    for (Trace* earlier : of_one_length_) by_low_half_.emplace(low_half(*earlier), earlier);
+  }
+  Trace*& known = by_low_half_.emplace(low_half(added), &added).first->second;
   if (is_half(added) == is_half(*known)) return;
   has_joined_ = true;
   if (!is_part_) sink_.note(Note::HalfTraceId);
@@ -146,6 +154,7 @@ void SpanStore::forget_traces() {
   ids_.clear();
   traces_.clear();
   slots_.clear();
+  of_one_length_.clear();
   if (!by_low_half_.empty()) by_low_half_.clear();
   added_.clear();
   has_joined_ = false;

@@ -91,9 +91,10 @@ class SpanStore {
   SpanIds ids_;
   std::vector<std::string_view> files_;
   std::deque<Trace> traces_;
-  std::vector<Slot> slots_;          // an open hash table of the traces, by id without leading zeros
-  std::array<Recent, 1024> recent_;  // the spans of a trace tend to lie close together
-  uint64_t era_ = 1;                 // `clear` starts a new one
+  std::vector<Slot> slots_;            // an open hash table of the traces, by id without leading zeros
+  std::array<Recent, 1024> recent_;    // the spans of a trace tend to lie close together
+  uint64_t era_ = 1;                   // `clear` starts a new one
+  std::vector<Trace*> of_one_length_;  // Zipkin's, until one of the other length comes
   std::unordered_map<std::string_view, Trace*> by_low_half_;
   std::unordered_map<std::string, Resource*> by_endpoint_;
   std::array<Resource*, 128> recent_endpoints_ = {};
