@@ -24,7 +24,7 @@ _nwp() {
     help+=$'\n  --cache-bytes N\n  --version\n  --strict\n  --violations-only\n  --output-file FILE'
     help+=$(printf '\n  --%s' exec listen quiet-time max-trace-age max-held-bytes max-history-bytes max-request-bytes \
       request-timeout token-file no-token allow-origin save max-saved-bytes forward kafka topic group kafka-config \
-      verdict-topic until-end)
+      verdict-topic until-end max-remembered-bytes jobs)
   fi
 
   # Bash splits `--emit=lib` into three words.
