@@ -22,12 +22,12 @@ Scenario whole_tree() {
   return scenario;
 }
 
-// Runs a function of browser.js on each of `inputs`.
+// Runs a function of browser.cjs on each of `inputs`.
 std::vector<std::string> ask_chromium(std::string_view function, const std::vector<std::string>& inputs) {
   const std::filesystem::path folder = std::filesystem::temp_directory_path() / concat("nwp-chromium-", getpid());
   create_directories(folder);
-  std::string script = contents_of(NWP_SOURCE_DIR "/tests/runtime/browser.js");
-  append(script, "answer(", function, ", [");
+  std::string script = contents_of(NWP_SOURCE_DIR "/tests/runtime/browser.cjs");
+  append(script, "answer('", function, "', [");
   for (const std::string& input : inputs) {
     append_json_string(script, input);
     script += ",\n";
@@ -103,7 +103,7 @@ TEST(Html, AgreesWithChromiumOnTagSoup) {
     EXPECT_EQ(read(pages[index], whole_tree()), trees[index]) << pages[index];
 }
 
-// In the order and form of browser.js: each sequence that is one whole character, then its text.
+// In the order and form of browser.cjs: each sequence that is one whole character, then its text.
 std::string characters_of(const CodePage& page) {
   std::string listed;
   const auto add = [&](std::initializer_list<int> codes) {

@@ -1,4 +1,5 @@
 // What html_oracles_test.cpp asks of Chromium.
+/* global document, Node, TextDecoder */
 "use strict";
 
 const frame = document.body.appendChild(document.createElement("iframe"));
@@ -63,8 +64,8 @@ function charactersOfEncoding(name) {
   return listed;
 }
 
-function answer(question, inputs) {
-  for (const text of inputs.map(question)) {
+globalThis.answer = (question, inputs) => {
+  for (const text of inputs.map({eventsOfPage, encodingOfLabel, charactersOfEncoding}[question])) {
     document.body.appendChild(document.createElement("output")).textContent = encodeURIComponent(text.toWellFormed());
   }
-}
+};
