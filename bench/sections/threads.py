@@ -1,5 +1,7 @@
 """Time by the clock on two threads, against that on one. It needs two idle cores."""
-from harness import Bench, Command, milliseconds, print_table
+from statistics import median
+
+from harness import Bench, Command, measure, milliseconds, print_table
 
 
 def run(bench: Bench) -> None:
@@ -13,7 +15,8 @@ def run(bench: Bench) -> None:
     }
     rows = []
     for name, command in works.items():
-        alone, paired = bench.compare(*([*command, "--output", "json", "--jobs", jobs] for jobs in "12"))
-        rows.append([name, milliseconds(alone.wall_seconds), milliseconds(paired.wall_seconds),
-                     f"{paired.wall_seconds / alone.wall_seconds:.2f}", f"{paired.seconds / alone.seconds:.2f}"])
-    print_table(["work", "one thread", "two", "ratio", "ratio of processor time"], rows)
+        rounds = [[measure([*command, "--output", "json", "--jobs", jobs]).wall_seconds for jobs in "12"]
+                  for _ in range(4 * bench.rounds + 1)]
+        rows.append([name, *(milliseconds(median(times)) for times in zip(*rounds)),
+                     f"{median(paired / alone for alone, paired in rounds):.2f}"])
+    print_table(["work", "one thread", "two", "ratio"], rows)
