@@ -25,8 +25,8 @@ def run(bench: Bench) -> None:
     for output in "json", "text":
         flags = ["--output", output]
         rows += [
-            row(f"`keyed.nwp`, {output}", [bounded, few, *flags], "simdjson", [read_only, "events", few], 3),
-            row(f"`keyed-growing.nwp`, {output}", [growing, few, *flags], "simdjson", [read_only, "events", few], 6),
+            row(f"`keyed.nwp`, {output}", [bounded, few, *flags], "simdjson", [read_only, "keyed", few], 3),
+            row(f"`keyed-growing.nwp`, {output}", [growing, few, *flags], "simdjson", [read_only, "keyed", few], 6),
             row(f"100,000 open files, {output}", [bounded, many, *flags], "1,000", [bounded, few, *flags], 2),
         ]
     generator = [sys.executable, "-B", str(HERE / "workload.py"), "keyed"]

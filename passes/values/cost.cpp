@@ -47,6 +47,7 @@ std::string way_of(const Selector& selector, const std::string& field) {
     return fmt::format("values of {}: those of the {} are tried", field, axis);
   std::string text = axis + (selector.way == Way::Walk      ? ": a walk upward"
                              : selector.way == Way::Running ? ": a register"
+                             : selector.way == Way::Framed  ? ": a total in each frame"
                              : selector.way == Way::Shared  ? ": one result"
                              : selector.rolls_up            ? ": a total that is passed outward"
                              : selector.stores              ? ": stored"

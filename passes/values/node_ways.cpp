@@ -40,6 +40,13 @@ Known WayChooser::choose_for_nodes(Request& request) {
     place_rest(request, {Moment::Late, seen_from_inside(request.arguments)});
     return result_known(direction, request.inside);
   }
+  if (request.moment == Moment::AtEnd && selector.is_total() && selector.parameters == 0) {
+    selector.way = Selector::Way::Framed;
+    choose_gate(request);
+    place_rest(request, {Moment::Late});
+    selector.at_end = selector.reads_at_end = true;
+    return Known::AtEnd;
+  }
   if (time_field_ != kNothing && !looks_back(direction))
     selector.hope = deadline_in(draft_, request.conjuncts, time_field_);
   const Request without_keys = request;
@@ -127,7 +134,37 @@ void WayChooser::choose_gate(Request& request) {
   });
   if (!native.empty()) request.selector.test = draft_.junction(Expr::Op::And, native);
   if (others.empty()) return;
-  request.selector.gate = plan_inside(request, draft_.junction(Expr::Op::And, others), {Moment::OnceAtStart});
+  Selector& selector = request.selector;
+  const ExprId gate = draft_.junction(Expr::Op::And, others);
+  const bool is_simple =
+      !general_ && selector.parameters == 0 && selector.readings.empty() && is_everywhere(selector.direction);
+  selector.reads_at_end = is_simple && can_wait_for_ends(selector) && waits_for_end(gate);
+  const Moment moment = selector.reads_at_end                   ? Moment::AtEnd
+                        : selector.way == Selector::Way::Framed ? Moment::Late
+                                                                : Moment::OnceAtStart;
+  selector.gate = plan_inside(request, gate, {moment});
+}
+
+// A total that one accumulator in each frame can serve.
+bool WayChooser::can_be_framed(ExprId id) {
+  const Selector& selector = draft_.selectors[draft_[id].index];
+  const bool can_merge = selector.result != Selector::Result::Distinct && !selector.depends_on_order();
+  if (!selector.is_total() || selector.result == Selector::Result::First || selector.parameters > 0) return false;
+  if (selector.direction != Direction::Child && (selector.direction != Direction::Descendant || !can_merge))
+    return false;
+  return plan(id, {Moment::OnceAtStart}).facts.known == Known::AtEnd;
+}
+
+// Whether it is unknown as long as its node is open, and known as soon as that ends. Then it need not be read sooner.
+bool WayChooser::waits_for_end(ExprId id) {
+  using enum Expr::Op;
+  const Expr& expr = draft_[id];
+  const auto waits = [&](ExprId operand) { return waits_for_end(operand); };
+  if (expr.op == Select) return can_be_framed(id);
+  if (expr.op == Read) return draft_.cells[expr.index].origin == NodeCell::Origin::Return;
+  if (expr.op == Not || expr.op == And || expr.op == Or) return std::ranges::all_of(expr.operands, waits);
+  return expr.op > Either && std::ranges::any_of(expr.operands, waits) &&
+         plan(id, {Moment::OnceAtStart}).facts.known == Known::AtEnd;
 }
 
 void WayChooser::place_rest(Request& request, const Situation& situation) {
@@ -192,7 +229,7 @@ void WayChooser::choose_index(Request& request) {
                        (request.moment == Moment::BeforeNodes && looks_back(direction));
   selector.stores =
       looks_back(direction) || is_late || (is_everywhere(direction) && request.moment != Moment::BeforeEvents);
-  selector.at_end = is_earlier(direction) || request.sources == Known::AtEnd;
+  selector.at_end = is_earlier(direction) || request.sources == Known::AtEnd || selector.reads_at_end;
   selector.by_level = direction == Direction::EarlierSibling && !is_late;
   if (!general_ && !is_late && !selector.is_twin) choose_window(request);
 

@@ -25,8 +25,9 @@ PlannedExpr WayChooser::plan_new(ExprId id, const Situation& situation) {
   const Reads& reads = draft_.reads(id);
   if (draft_.is_native(id)) return {draft_.add({.op = Test, .index = id})};
   if (expr.op == Read) return plan_read(id, situation.moment);
-  if (reads.only_the_node() && reads.selection && situation.moment != Moment::OnceAtStart)
-    return in_cell(id, situation.moment);
+  const bool is_read_once =
+      situation.moment == Moment::OnceAtStart || (situation.moment == Moment::AtEnd && waits_for_end(id));
+  if (reads.only_the_node() && reads.selection && !is_read_once) return in_cell(id, situation.moment);
   if (expr.op == Parameter) return {id, situation.parameters[expr.index]};
   if (expr.op == HasReturn) return {id, {Known::AtEnd}};
   if (expr.op == Global) return {draft_.add({.op = Global, .index = plan(expr.index, {}).id}), {Known::Later}};

@@ -21,6 +21,7 @@ enum class Moment : uint8_t {
   BeforeEvents,  // it has no node
   OnceAtStart,
   AtStart,      // perhaps several times
+  AtEnd,        // when all is known that waited for the end of its node
   BeforeNodes,  // later, but before any node that its selections select
   Late,
 };
@@ -84,6 +85,8 @@ class WayChooser {
   std::vector<ExprId> sources_for(ExprId conjunct, uint32_t parameter);
   bool is_usable_key(Request& request, const KeyPart& key, Known sources);
   void choose_gate(Request& request);
+  bool waits_for_end(ExprId id);
+  bool can_be_framed(ExprId id);
   bool try_without_requests(Request& request);
   bool add_generated_key(Request& request, uint32_t parameter, const Situation& situation);
   void choose_index(Request& request);

@@ -1,16 +1,20 @@
 # An embedded library carries these too. They are compiled as one, since their calls to each other are the hot path.
 add_library(nwp_values_engine OBJECT
-  big_ints.cpp engine.cpp evaluate.cpp events.cpp evidence.cpp fold.cpp index.cpp matcher.cpp operations.cpp pool.cpp
+  datum.cpp engine.cpp evaluate.cpp events.cpp evidence.cpp fold.cpp index.cpp matcher.cpp operations.cpp pool.cpp
   promise.cpp requests.cpp total.cpp)
 set_target_properties(nwp_values_engine PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-set_source_files_properties(big_ints.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# A datum is written as three words, and a vector load of it would wait for those stores. GCC also stops inlining early
+# in so large a file.
+target_compile_options(nwp_values_engine PRIVATE -fno-tree-vectorize -fno-tree-slp-vectorize
+  "$<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=400;--param=max-inline-insns-single=200;--param=max-inline-insns-auto=60>")
+add_library(nwp_values_big_ints OBJECT big_ints.cpp)
 add_library(nwp_values_expressions OBJECT expressions.cpp)
-foreach(target nwp_values_engine nwp_values_expressions)
+foreach(target nwp_values_engine nwp_values_big_ints nwp_values_expressions)
   nwp_own_target(${target})
   target_compile_options(${target} PRIVATE -fvisibility=hidden -ffunction-sections -fdata-sections)
 endforeach()
 
 find_library(NWP_ARCHIVE_re2 libre2.a REQUIRED)
-nwp_library(nwp_values $<TARGET_OBJECTS:nwp_values_engine> $<TARGET_OBJECTS:nwp_values_expressions>
-  USES ${NWP_ARCHIVE_re2})
+nwp_library(nwp_values $<TARGET_OBJECTS:nwp_values_engine> $<TARGET_OBJECTS:nwp_values_big_ints>
+  $<TARGET_OBJECTS:nwp_values_expressions> USES ${NWP_ARCHIVE_re2})
 set_target_properties(nwp_values PROPERTIES LINKER_LANGUAGE CXX)

@@ -40,17 +40,17 @@ class Datum {
   };
 
   Datum() = default;
-  Datum(const Datum& other) : word_(other.word_), middle_(other.middle_), tail_(other.tail_) {
+  [[gnu::always_inline]] Datum(const Datum& other) : word_(other.word_), middle_(other.middle_), tail_(other.tail_) {
     if (is_linked()) link()->hold();
   }
   Datum(Datum&& other) noexcept : word_(other.word_), middle_(other.middle_), tail_(std::exchange(other.tail_, 0)) {}
-  Datum& operator=(Datum other) noexcept {
+  [[gnu::always_inline]] Datum& operator=(Datum other) noexcept {
     std::swap(word_, other.word_);
     std::swap(middle_, other.middle_);
     std::swap(tail_, other.tail_);
     return *this;
   }
-  ~Datum() {
+  [[gnu::always_inline]] ~Datum() {
     if (is_linked() && link() != nullptr) link()->release();
   }
 
@@ -61,8 +61,8 @@ class Datum {
     return real - real == 0 ? of_word(std::bit_cast<uint64_t>(real + 0.0)) : Datum();
   }
   static Datum of_text(std::string_view text);
-  static Datum of_big_int(std::string_view bytes) { return {Kind::BigInt, 0, make<Blob>(bytes.size(), bytes).get()}; }
-  static Datum of_field(const Value& value, FieldType type) {
+  static Datum of_big_int(std::string_view bytes) { return of_blob(Kind::BigInt, bytes); }
+  [[gnu::always_inline]] static Datum of_field(const Value& value, FieldType type) {
     if (value.present == 0) return {};
     if (type == FieldType::String) return of_text({value.text, value.size});
     if (type == FieldType::Float) return of_real(value.real);
@@ -76,6 +76,7 @@ class Datum {
   bool is(Kind wanted) const { return kind() == wanted; }
   bool is_absent() const { return is(Kind::Absent); }
   bool is_pending() const { return is(Kind::Pending); }
+  bool is_plain_word() const { return tail_ == Datum(Kind::Word, 0).tail_; }  // with no clue
   bool is_true() const { return is(Kind::Word) && word_ != 0; }
   bool is_false() const { return is(Kind::Word) && word_ == 0; }
 
@@ -88,6 +89,12 @@ class Datum {
     return {reinterpret_cast<const char*>(this), static_cast<uint8_t>(tail_ >> kSizeShift)};
   }
   Promise& promise() const;
+
+  // It becomes Unread.
+  void forget() {
+    if (is_linked()) link()->release();
+    tail_ = unread().tail_;
+  }
 
   // Of a truth, known or pending.
   Datum negated() && {
@@ -108,7 +115,7 @@ class Datum {
   bool operator==(const Datum& other) const {
     if (word_ != other.word_ || (tail_ | kLinked) != (other.tail_ | kLinked)) return false;
     if (is(Kind::ShortText)) return middle_ == other.middle_;
-    return !has_blob() || text() == other.text();
+    return !has_blob() || has_same_blob(other);
   }
   uint64_t hash(uint64_t seed) const {
     if (has_blob()) return hash_of_blob(seed);
@@ -117,6 +124,8 @@ class Datum {
   }
 
  private:
+  friend class DatumRow;
+
   static constexpr size_t kLongestShort = 22;
   static constexpr int kSizeShift = 48;
   static constexpr int kKindShift = 56;
@@ -129,12 +138,15 @@ class Datum {
     tail_ |= kLinked;
   }
 
+  static Datum of_blob(Kind kind, std::string_view bytes);
+
   // The seed is secret and enters each round, so no input can be made to collide.
   static uint64_t scramble(uint64_t seed, uint64_t word) {
     const auto product = static_cast<unsigned __int128>(word ^ seed) * (std::rotl(seed, 29) ^ 0x9e3779b97f4a7c15);
     return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
   }
   uint64_t hash_of_blob(uint64_t seed) const;
+  bool has_same_blob(const Datum& other) const;
   bool is_linked() const { return (tail_ & kLinked) != 0; }
   bool has_blob() const { return is(Kind::LongText) || is(Kind::BigInt); }
   Counted* link() const { return std::bit_cast<Counted*>(middle_); }
@@ -149,7 +161,7 @@ using Data = std::span<const Datum>;
 // Overlapping loads, since a copy of a varying size would stall the hash that follows.
 inline Datum Datum::of_text(std::string_view text) {
   const size_t size = text.size();
-  if (size > kLongestShort) return {Kind::LongText, 0, make<Blob>(size, text).get()};
+  if (size > kLongestShort) return of_blob(Kind::LongText, text);
   const auto load = [&]<class Word>(size_t at, Word word) {
     std::memcpy(&word, text.data() + at, sizeof word);
     return uint64_t{word};
@@ -169,30 +181,17 @@ inline Datum Datum::of_text(std::string_view text) {
   return result;
 }
 
-inline uint64_t Datum::hash_of_blob(uint64_t seed) const {
-  const std::string_view bytes = text();
-  uint64_t hash = scramble(seed, bytes.size());
-  for (size_t at = 0; at < bytes.size(); at += 8) {
-    uint64_t word = 0;
-    std::memcpy(&word, bytes.data() + std::min(at, bytes.size() - 8), 8);  // a blob is longer than a word
-    hash = scramble(hash, word);
-  }
-  return hash;
-}
-
-// A few data, which are seldom more than fit on the stack.
+// A few data, which are seldom more than fit on the stack. Making and destroying such a row takes no loop.
 class DatumRow {
  public:
-  explicit DatumRow(size_t size)
-      : size_(size),
-        data_(size <= kInline ? reinterpret_cast<Datum*>(inline_) : PoolAllocator<Datum>().allocate(size)) {
-    for (size_t at = 0; at < size; ++at) new (data_ + at) Datum();
+  [[gnu::always_inline]] explicit DatumRow(size_t size) : size_(size), few_() {
+    if (size > kInline) move_to_pool();
   }
   DatumRow(const DatumRow&) = delete;
   DatumRow& operator=(const DatumRow&) = delete;
-  ~DatumRow() {
-    for (size_t at = 0; at < size_; ++at) data_[at].~Datum();
-    if (size_ > kInline) PoolAllocator<Datum>().deallocate(data_, size_);
+  [[gnu::always_inline]] ~DatumRow() {
+    const uint64_t tails = few_[0].tail_ | few_[1].tail_ | few_[2].tail_ | few_[3].tail_;
+    if ((tails & Datum::kLinked) != 0 || size_ > kInline) let_go();
   }
 
   Datum& operator[](size_t at) { return data_[at]; }
@@ -200,11 +199,16 @@ class DatumRow {
   Data all() const { return {data_, size_}; }
 
  private:
-  static constexpr size_t kInline = 6;
+  static constexpr size_t kInline = 4;
+
+  void move_to_pool();
+  void let_go();
 
   size_t size_;
-  Datum* data_;
-  alignas(Datum) char inline_[kInline * sizeof(Datum)];
+  Datum* data_ = few_;
+  union {
+    Datum few_[kInline];
+  };
 };
 
 }  // namespace nwp::runtime::values

@@ -154,11 +154,45 @@ SharedRules::SharedRules(const ValueCode& code, uint64_t most_bytes) : meter{.li
   expressions_.resize(rules.expressions.size());
   reads_previous = std::ranges::count(rules.cells, NodeCell::Origin::Previous, &NodeCell::origin) > 0;
   for (uint32_t index = rules.selectors.size(); index-- > 0;) {
-    const Selector& selector = rules.selectors[index];
+    Selector& selector = rules.selectors[index];
+    selector.number = index;
+    selector.key_width = selector.keys.size() + (has_scope(selector) ? 1 : 0);
     if (selector.by_level) by_level.push_back(index);
-    if (selector.way > Selector::Way::Running) continue;
-    audiences.push_back({selector.test == kNothing ? 0 : uint64_t{1} << selector.test, index});
+    find_screen(selector);
+    if (selector.reads_at_end) read_at_end.push_back(&selector);
+    if (selector.is_shown_nodes()) add_to_audience(selector);
   }
+  for (uint32_t index = 0; index < rules.cells.size(); ++index) {
+    if (rules.cells[index].origin == NodeCell::Origin::Return) return_cells.push_back(index);
+    if (rules.cells[index].origin == NodeCell::Origin::Eager) eager_cells.push_back(index);
+  }
+}
+
+void SharedRules::find_screen(Selector& selector) const {
+  if (selector.gate == kNothing) return;
+  const ExprId id =
+      rules.exprs[selector.gate].op == Expr::Op::Not ? rules.exprs[selector.gate].operands[0] : selector.gate;
+  const Expr& select = rules.exprs[id];
+  if (select.op != Expr::Op::Select || select.operands.size() != 1) return;
+  const Selector& asked = rules.selectors[select.index];
+  const Expr& key = rules.exprs[select.operands[0]];
+  const bool is_own_field = key.op == Expr::Op::Read && rules.cells[key.index].origin == NodeCell::Origin::Own;
+  if (asked.way == Selector::Way::Running && !asked.by_level && is_own_field) selector.screen = id;
+}
+
+void SharedRules::add_to_audience(const Selector& selector) {
+  if (audiences.empty() || audiences.back().selectors.size() == 64) audiences.emplace_back();
+  Audience& audience = audiences.back();
+  const uint64_t own = uint64_t{1} << audience.selectors.size();
+  const size_t own_byte = selector.test == kNothing ? 0 : selector.test / 8;
+  while (audience.by_tests.size() <= own_byte) audience.by_tests.emplace_back().fill(own - 1);
+  for (size_t byte = 0; byte < audience.by_tests.size(); ++byte) {
+    for (uint32_t tests = 0; tests < 256; ++tests) {
+      if (selector.test == kNothing || byte != own_byte || (tests >> selector.test % 8 & 1) != 0)
+        audience.by_tests[byte][tests] |= own;
+    }
+  }
+  audience.selectors.push_back(&selector);
 }
 
 ValueRun* SharedRules::make_run() noexcept {

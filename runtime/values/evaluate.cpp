@@ -43,10 +43,6 @@ Datum Evaluation::compute(const Expr& expr, LiveNode* node, const Datum* paramet
   switch (expr.op) {
     case Constant:
       return literals_[expr.index];
-    case Parameter:
-      return parameters[expr.index].latest();
-    case Read:
-      return read_cell(*node, expr.index);
     case IsCall:
       return Datum::of_truth(node->is_call);
     case HasReturn:
@@ -59,8 +55,11 @@ Datum Evaluation::compute(const Expr& expr, LiveNode* node, const Datum* paramet
       return automata_[expr.index].accepts();
     case TimeOrdered:
       return clock_.is_ordered();
-    case Not:
-      return evaluate(expr.operands[0], node, parameters).negated();
+    case Not: {
+      const Expr& operand = exprs_[expr.operands[0]];
+      return (operand.op == Select ? select(operand, node, parameters) : evaluate(expr.operands[0], node, parameters))
+          .negated();
+    }
     case And:
     case Or:
       return junction(expr, node, parameters);
@@ -69,12 +68,23 @@ Datum Evaluation::compute(const Expr& expr, LiveNode* node, const Datum* paramet
   }
 }
 
-Datum Evaluation::read_cell(LiveNode& node, uint32_t cell) {
+// A cell that the event fills is unread only while its node is the latest event.
+void Evaluation::read_cell(LiveNode& node, uint32_t cell) {
+  using Origin = NodeCell::Origin;
   Datum& held = node.cells()[cell];
-  if (!held.is(Datum::Kind::Unread)) return held = held.latest();
+  if (held.is_pending()) return void(held = held.latest());
   const NodeCell& source = rules_.cells[cell];
-  if (source.origin == NodeCell::Origin::Return) return held = Datum::pending(*make<Promise>(0));
-  return held = evaluate(source.index, &node, nullptr);
+  const auto content = [&] {
+    if (source.origin == (node.has_return ? Origin::Return : Origin::Own))
+      return Datum::of_field(event_[source.index], source.type);
+    if (source.origin >= Origin::Eager) return evaluate(source.index, &node, nullptr);
+    if (source.origin == Origin::Return && node.is_call) return Datum::pending(*make<Promise>(0));
+    const LiveNode* neighbour = source.origin == Origin::Parent     ? node.parent.get()
+                                : source.origin == Origin::Previous ? open_.back().latest_child.get()
+                                                                    : nullptr;
+    return neighbour == nullptr || neighbour->is_top() ? Datum() : neighbour->cells()[source.index];
+  };
+  new (&held) Datum(content());
 }
 
 Datum Evaluation::junction(const Expr& expr, LiveNode* node, const Datum* parameters) {
@@ -123,6 +133,13 @@ Datum Evaluation::strict(const Expr& expr, LiveNode* node, const Datum* paramete
   Datum left = evaluate(expr.operands[0], node, parameters);
   if (expr.op == Expr::Op::Either && !left.is_absent() && !left.is_pending()) return apply(expr, left, {});
   Datum right = expr.operands.size() > 1 ? evaluate(expr.operands[1], node, parameters) : Datum();
+  if (left.is_plain_word() && right.is_plain_word() && expr.type == FieldType::Int) {
+    int64_t sum = 0;
+    if (expr.op == Expr::Op::LessEqual) return Datum::of_truth(left.integer() <= right.integer());
+    if (expr.op == Expr::Op::Less) return Datum::of_truth(left.integer() < right.integer());
+    if (expr.op == Expr::Op::Add && !__builtin_add_overflow(left.integer(), right.integer(), &sum))
+      return Datum::of_word(sum);
+  }
   if (!must_wait(expr, left, right)) return apply(expr, left, right);
   return Datum::pending(*make<Computation>(0, *this, expr, std::move(left), std::move(right)));
 }

@@ -20,7 +20,8 @@ namespace nwp::runtime::values {
 struct SelectorState {
   PoolVector<Index> indexes;  // one, or one for each level
   PoolVector<RunningTable> running;
-  uint64_t demand = 0;  // while it is 0, nodes need not be shown to the selector
+  PoolVector<Total> frames;  // by the depth of the nodes that it adds up
+  uint64_t demand = 0;       // while it is 0, nodes need not be shown to the selector
   uint64_t folds = 0;
 };
 
@@ -36,7 +37,7 @@ class Evaluation {
   Evaluation(SharedRules& shared, bool explains);
 
   // These two leave no waiter due.
-  void step(EventKind kind, const Value* values, uint64_t tests, Place place);
+  [[gnu::always_inline]] inline void step(EventKind kind, const Value* values, uint64_t tests, Place place);
   void finish();
 
   // A truth, known or pending.
@@ -51,11 +52,11 @@ class Evaluation {
   // For folds and other promises.
   [[gnu::always_inline]] inline Datum evaluate(ExprId id, LiveNode* node, const Datum* parameters);
   Datum apply(const Expr& expr, const Datum& left, const Datum& right);
-  Datum request(const Selector& selector, LiveNode* anchor, DatumRow& parameters, uint8_t explained);
+  Datum request(const Selector& selector, LiveNode* anchor, DatumRow& parameters);
   Datum result_of_no_nodes(const Selector& selector);
   void report(uint32_t root, Ref<Clue> subject, Ref<Clue> reason);
-  SelectorState& state_of(const Selector& selector) { return selectors_[&selector - rules_.selectors.data()]; }
-  Matcher& matcher_of(const Selector& selector) { return shared_.matcher(&selector - rules_.selectors.data()); }
+  SelectorState& state_of(const Selector& selector) { return selectors_[selector.number]; }
+  Matcher& matcher_of(const Selector& selector) { return shared_.matcher(selector.number); }
   uint64_t seed() const { return shared_.seed; }
   bool explains() const { return explains_; }
 
@@ -80,7 +81,8 @@ class Evaluation {
 
   // evaluate.cpp
   Datum compute(const Expr& expr, LiveNode* node, const Datum* parameters);
-  Datum read_cell(LiveNode& node, uint32_t cell);
+  [[gnu::always_inline]] inline const Datum& cell_of(LiveNode& node, uint32_t cell);
+  void read_cell(LiveNode& node, uint32_t cell);
   Datum junction(const Expr& expr, LiveNode* node, const Datum* parameters);
   Datum strict(const Expr& expr, LiveNode* node, const Datum* parameters);
   Datum apply_to_fresh(const Expr& expr, const Datum& left, const Datum& right);
@@ -102,18 +104,29 @@ class Evaluation {
   const Datum& shared_fold(const Selector& selector, const Datum* key);
   std::span<RunningTable::Entry* const> listed_by(const Expr& select, LiveNode& anchor, const Datum* parameters);
   const Datum& listed_value(const Expr& select, const RunningTable::Entry& entry) const;
-  Index& index_of(const Selector& selector, const LiveNode* node);
-  RunningTable& running_of(const Selector& selector, const LiveNode& node);
+  // `node` is the anchor or one of the selector's nodes. It matters only for a selector that goes by level.
+  inline Index& index_of(const Selector& selector, const LiveNode* node);
+  inline RunningTable& running_of(const Selector& selector, const LiveNode& node);
+  void add_levels(const Selector& selector, size_t levels);
+  Datum ask_register(const Selector& selector, const Expr& select, LiveNode& anchor, const Datum* parameters);
   Domain& domain_of(uint32_t field);
 
   // events.cpp
   void watch(uint32_t root);
   void extend_domains(const Value* values);
-  void begin_node(EventKind kind, const Value* values, uint64_t tests, Place place);
-  Ref<LiveNode> new_node(EventKind kind, const Value* values, uint64_t tests, Place place);
+  [[gnu::always_inline]] inline bool is_wanted(uint64_t tests);
+  [[gnu::always_inline]] inline bool is_screened_out(const Selector& selector);
+  void begin_node(EventKind kind, uint64_t tests, Place place);
+  void offer_at_end(LiveNode& node);
+  void pass_frames_outward(const LiveNode& call);
+  Total& frame_of(const Selector& selector, size_t depth);
+  Ref<LiveNode> new_node(EventKind kind, uint64_t tests, Place place);
+  void complete_cells(LiveNode& node);
+  void end_leaf(Ref<LiveNode> node, size_t first_note);
   void end_call(const Value* returned);
   void step_automata(AutomatonRuns::On on, LiveNode& node);
   void offer(const Selector& selector, LiveNode& node);
+  [[gnu::noinline]] void offer_past_gate(const Selector& selector, LiveNode& node, const Datum& passes_gate);
   PoolVector<Datum> choices_of_last_key(const Selector& selector, LiveNode& node, const Datum* key);
   void offer_with_key(const Selector& selector, LiveNode& node, const Datum& passes_gate, DatumRow& note);
   void use_notes(LiveNode& node, size_t first);
@@ -122,9 +135,14 @@ class Evaluation {
 
   SharedRules& shared_;
   const Rules& rules_;
+  const Expr* const exprs_;
   const bool explains_;
   const uint32_t cell_count_;
+  const bool needs_every_node_;
+  const uint32_t time_field_;
+  bool wants_clues_ = true;  // false while a gate that is seldom passed is first tried
   uint64_t events_ = 0;
+  const Value* event_ = nullptr;  // the fields of the latest
   PoolVector<Datum> literals_;
   PoolVector<Datum> globals_;
   PoolVector<SelectorState> selectors_;
@@ -136,6 +154,7 @@ class Evaluation {
   // number, whether the node is selected, its key, and its readings unless the way is Indexed.
   PoolVector<Datum> notes_;
   PoolVector<Ref<Fold>> audience_;
+  Ref<LiveNode> spare_;  // a node that nothing kept, with all its cells unread
   Ref<Promise> never_ = make<Promise>(0);
   TraceClock clock_;
 };
@@ -147,17 +166,64 @@ inline bool has_scope(const Selector& selector) {
          (direction == Direction::EarlierSibling && !selector.by_level);
 }
 
-inline uint32_t key_width(const Selector& selector) { return selector.keys.size() + (has_scope(selector) ? 1 : 0); }
+// A new value is tried before its event is seen, so that the event finds the folds of that value listening.
+inline void Evaluation::step(EventKind kind, const Value* values, uint64_t tests, Place place) {
+  ++events_;
+  event_ = values;
+  if (time_field_ != kNothing && values[time_field_].present != 0) clock_.advance(values[time_field_].integer);
+  if (!domains_.empty()) extend_domains(values);
+  if (kind == EventKind::Return && open_.size() > 1) {
+    end_call(values);
+  } else if (kind != EventKind::Event || needs_every_node_ || is_wanted(tests)) {
+    begin_node(kind, tests, place);
+  }
+  Promise::wake_all();
+}
+
+// Most plain events fail every selector's test or screen, and never become nodes.
+inline bool Evaluation::is_wanted(uint64_t tests) {
+  const SharedRules::Audience& audience = shared_.audiences.front();
+  const uint64_t passed = audience.of(tests);
+  return passed != 0 &&
+         ((passed & (passed - 1)) != 0 || !is_screened_out(*audience.selectors[std::countr_zero(passed)]));
+}
+
+inline bool Evaluation::is_screened_out(const Selector& selector) {
+  if (selector.screen == kNothing) return false;
+  const Expr& select = exprs_[selector.screen];
+  const NodeCell& cell = rules_.cells[exprs_[select.operands[0]].index];
+  const Datum key = Datum::of_field(event_[cell.index], cell.type);
+  const RunningTable& table = selectors_[select.index].running[0];
+  return table.holds(table.find(&key)) != (selector.screen == selector.gate);
+}
 
 // The simplest expressions are most of all, and need no call.
 inline Datum Evaluation::evaluate(ExprId id, LiveNode* node, const Datum* parameters) {
-  const Expr& expr = rules_.exprs[id];
+  const Expr& expr = exprs_[id];
+  if (expr.op == Expr::Op::Parameter) return parameters[expr.index].latest();
   if (node == nullptr) return compute(expr, node, parameters);
-  if (expr.op == Expr::Op::Read && node->cells()[expr.index].kind() < Datum::Kind::Pending) {
-    return node->cells()[expr.index];
-  }
+  if (expr.op == Expr::Op::Read) return cell_of(*node, expr.index);
   if (expr.op == Expr::Op::Test) return Datum::of_word(node->tests >> expr.index & 1);
   return compute(expr, node, parameters);
+}
+
+inline const Datum& Evaluation::cell_of(LiveNode& node, uint32_t cell) {
+  if (node.cells()[cell].kind() >= Datum::Kind::Pending) read_cell(node, cell);
+  return node.cells()[cell];
+}
+
+inline Index& Evaluation::index_of(const Selector& selector, const LiveNode* node) {
+  SelectorState& state = state_of(selector);
+  if (!selector.by_level) return state.indexes[0];
+  if (state.indexes.size() < node->depth) add_levels(selector, node->depth);
+  return state.indexes[node->depth - 1];
+}
+
+inline RunningTable& Evaluation::running_of(const Selector& selector, const LiveNode& node) {
+  SelectorState& state = state_of(selector);
+  if (!selector.by_level) return state.running[0];
+  if (state.running.size() < node.depth) add_levels(selector, node.depth);
+  return state.running[node.depth - 1];
 }
 
 }  // namespace nwp::runtime::values

@@ -18,7 +18,7 @@ bool reads_for_itself(const Selector& selector) {
 }
 
 size_t note_size(const Selector& selector) {
-  return 1 + key_width(selector) + (reads_for_itself(selector) ? selector.readings.size() : 0);
+  return 1 + selector.key_width + (reads_for_itself(selector) ? selector.readings.size() : 0);
 }
 
 }  // namespace
@@ -26,15 +26,20 @@ size_t note_size(const Selector& selector) {
 Evaluation::Evaluation(SharedRules& shared, bool explains)
     : shared_(shared),
       rules_(shared.rules),
+      exprs_(rules_.exprs.data()),
       explains_(explains),
       cell_count_(explains ? rules_.cells.size() : rules_.needed_cells),
+      needs_every_node_(shared.reads_previous || !rules_.automata.empty() || shared.audiences.size() != 1),
+      time_field_(rules_.time_field),
       selectors_(rules_.selectors.size()) {
   open_.push_back({.node = make<LiveNode>(0)});
   literals_.reserve(rules_.literals.size());
   for (const Literal& literal : rules_.literals) literals_.push_back(datum_of(literal));
   for (const StackAutomaton& automaton : rules_.automata) automata_.emplace_back(automaton);
   for (const Selector& selector : rules_.selectors) {
-    if (selector.stores || reads_for_itself(selector)) state_of(selector).demand = 1;
+    if (selector.way <= Selector::Way::Running) add_levels(selector, 1);
+    if (selector.stores || reads_for_itself(selector) || selector.way == Selector::Way::Framed)
+      state_of(selector).demand = 1;
     if (selector.way == Selector::Way::Domain && std::ranges::count(domains_, selector.field, &Domain::field) == 0) {
       domains_.emplace_back(selector.field, selector.type, seed());
     }
@@ -61,21 +66,6 @@ void Evaluation::report(uint32_t root, Ref<Clue> subject, Ref<Clue> reason) {
   has_news = true;
 }
 
-// A new value is tried before its event is seen, so that the event finds the folds of that value listening.
-void Evaluation::step(EventKind kind, const Value* values, uint64_t tests, Place place) {
-  ++events_;
-  if (rules_.time_field != kNothing && values[rules_.time_field].present != 0) {
-    clock_.advance(values[rules_.time_field].integer);
-  }
-  if (!domains_.empty()) extend_domains(values);
-  if (kind == EventKind::Return && open_.size() > 1) {
-    end_call(values);
-  } else {
-    begin_node(kind, values, tests, place);
-  }
-  Promise::wake_all();
-}
-
 void Evaluation::finish() {
   for (AutomatonRuns& automaton : automata_) automaton.finish();
   clock_.stop();
@@ -98,29 +88,35 @@ void Evaluation::extend_domains(const Value* values) {
   }
 }
 
-void Evaluation::begin_node(EventKind kind, const Value* values, uint64_t tests, Place place) {
+void Evaluation::begin_node(EventKind kind, uint64_t tests, Place place) {
   const size_t first_note = notes_.size();
   Ref<LiveNode> node;
-  if (kind == EventKind::Call || shared_.reads_previous || !automata_.empty())
-    node = new_node(kind, values, tests, place);
-  for (const auto [needed, selector] : shared_.audiences) {
-    if ((tests & needed) != needed || selectors_[selector].demand == 0) continue;
-    if (!node) node = new_node(kind, values, tests, place);
-    offer(rules_.selectors[selector], *node);
+  if (kind == EventKind::Call || needs_every_node_) node = new_node(kind, tests, place);
+  for (const SharedRules::Audience& audience : shared_.audiences) {
+    for (uint64_t left = audience.of(tests); left != 0; left &= left - 1) {
+      const Selector& selector = *audience.selectors[std::countr_zero(left)];
+      if (state_of(selector).demand == 0 || (selector.reads_at_end && kind == EventKind::Call)) continue;
+      if (!node) node = new_node(kind, tests, place);
+      if (!selector.reads_at_end) offer(selector, *node);
+    }
   }
   if (!node) return;
   using On = AutomatonRuns::On;
-  step_automata(kind == EventKind::Call ? On::Call : kind == EventKind::Event ? On::Event : On::ReturnOnEmpty, *node);
-  if (kind == EventKind::Call) return open_.push_back({.node = std::move(node), .first_note = first_note});
-  if (notes_.size() > first_note) use_notes(*node, first_note);
-  if (shared_.reads_previous) open_.back().latest_child = std::move(node);
+  if (!automata_.empty())
+    step_automata(kind == EventKind::Call ? On::Call : kind == EventKind::Event ? On::Event : On::ReturnOnEmpty, *node);
+  if (kind != EventKind::Call) return end_leaf(std::move(node), first_note);
+  complete_cells(*node);
+  open_.push_back({.node = std::move(node), .first_note = first_note});
 }
 
-Ref<LiveNode> Evaluation::new_node(EventKind kind, const Value* values, uint64_t tests, Place place) {
-  using Origin = NodeCell::Origin;
-  const OpenLevel& level = open_.back();
-  Ref<LiveNode> node = make<LiveNode>(cell_count_ * sizeof(Datum));
-  node->parent = level.node;
+Ref<LiveNode> Evaluation::new_node(EventKind kind, uint64_t tests, Place place) {
+  Ref<LiveNode> node = std::move(spare_);
+  if (!node) {
+    node = make<LiveNode>(cell_count_ * sizeof(Datum));
+    for (uint32_t at = 0; at < cell_count_; ++at) new (node->cells() + at) Datum(Datum::unread());
+    node->cell_count = cell_count_;
+  }
+  if (node->parent.get() != open_.back().node.get()) node->parent = open_.back().node;
   node->depth = open_.size();
   node->start = events_;
   node->tests = tests;
@@ -128,23 +124,35 @@ Ref<LiveNode> Evaluation::new_node(EventKind kind, const Value* values, uint64_t
   node->is_call = kind == EventKind::Call;
   node->has_return = kind == EventKind::Return;
   node->end = node->is_call ? 0 : events_;
-  const Origin from_event = node->has_return ? Origin::Return : Origin::Own;
-  const auto content = [&](const NodeCell& cell) {
-    if (cell.origin == from_event) return Datum::of_field(values[cell.index], cell.type);
-    if (cell.origin == Origin::Parent && !level.node->is_top()) return level.node->cells()[cell.index];
-    if (cell.origin == Origin::Previous && level.latest_child) return level.latest_child->cells()[cell.index];
-    return cell.origin >= Origin::Eager || (cell.origin == Origin::Return && node->is_call) ? Datum::unread() : Datum();
-  };
-  bool has_eager = false;
-  for (uint32_t at = 0; at < cell_count_; ++at) {
-    new (node->cells() + at) Datum(content(rules_.cells[at]));
-    has_eager |= rules_.cells[at].origin == Origin::Eager;
-  }
-  node->cell_count = cell_count_;
-  for (uint32_t at = 0; has_eager && at < cell_count_; ++at) {
-    if (rules_.cells[at].origin == Origin::Eager) read_cell(*node, at);
-  }
+  for (const uint32_t cell : shared_.eager_cells) cell_of(*node, cell);
   return node;
+}
+
+// The node outlives its event, so it takes from that all that it may be asked for.
+void Evaluation::complete_cells(LiveNode& node) {
+  using Origin = NodeCell::Origin;
+  const Value* const own = node.has_return ? nullptr : event_;
+  const NodeCell* source = rules_.cells.data();
+  for (Datum *cell = node.cells(), *end = cell + cell_count_; cell != end; ++cell, ++source) {
+    if (!cell->is(Datum::Kind::Unread)) continue;
+    if (source->origin == Origin::Own && own != nullptr) {
+      new (cell) Datum(Datum::of_field(own[source->index], source->type));
+    } else if (source->origin < Origin::Eager && (source->origin != Origin::Return || !node.is_call)) {
+      read_cell(node, cell - node.cells());
+    }
+  }
+}
+
+void Evaluation::end_leaf(Ref<LiveNode> node, size_t first_note) {
+  if (!shared_.read_at_end.empty()) offer_at_end(*node);
+  if (notes_.size() > first_note) use_notes(*node, first_note);
+  if (node->has_one_holder() && !shared_.reads_previous) {
+    for (Datum& cell : std::span(node->cells(), cell_count_)) cell.forget();
+    spare_ = std::move(node);
+    return;
+  }
+  complete_cells(*node);
+  if (shared_.reads_previous) open_.back().latest_child = std::move(node);
 }
 
 // Without `returned`, the trace has ended.
@@ -154,9 +162,9 @@ void Evaluation::end_call(const Value* returned) {
   open_.pop_back();
   node->end = events_;
   node->has_return = returned != nullptr;
-  for (uint32_t at = 0; at < cell_count_; ++at) {
+  for (const uint32_t at : shared_.return_cells) {
+    if (at >= cell_count_) break;
     const NodeCell& cell = rules_.cells[at];
-    if (cell.origin != NodeCell::Origin::Return) continue;
     const Datum value = returned == nullptr ? Datum() : Datum::of_field(returned[cell.index], cell.type);
     const Datum awaited = std::exchange(node->cells()[at], value);
     if (awaited.is_pending()) awaited.promise().resolve(value);
@@ -164,6 +172,10 @@ void Evaluation::end_call(const Value* returned) {
   if (node->awaited_end) std::exchange(node->awaited_end, {})->resolve(Datum::of_truth(node->has_return));
   if (returned != nullptr) step_automata(AutomatonRuns::On::Return, *node);
   Promise::wake_all();
+  if (!shared_.read_at_end.empty()) {
+    offer_at_end(*node);
+    pass_frames_outward(*node);
+  }
   for (const uint32_t selector : shared_.by_level) {
     SelectorState& state = selectors_[selector];
     if (node->depth < state.indexes.size()) state.indexes[node->depth].clear();
@@ -171,6 +183,43 @@ void Evaluation::end_call(const Value* returned) {
   }
   if (notes_.size() > first_note) use_notes(*node, first_note);
   if (shared_.reads_previous) open_.back().latest_child = std::move(node);
+}
+
+// All that these selectors read is known by now, so they need no promise.
+void Evaluation::offer_at_end(LiveNode& node) {
+  for (const Selector* selector : shared_.read_at_end) {
+    const bool passes_test = selector->test == kNothing || (node.tests >> selector->test & 1) != 0;
+    if (!passes_test || state_of(*selector).demand == 0 || (selector->direction == Direction::Root && node.depth > 1))
+      continue;
+    wants_clues_ = false;
+    const bool passes_gate = selector->gate == kNothing || evaluate(selector->gate, &node, nullptr).is_true();
+    wants_clues_ = true;
+    if (!passes_gate) continue;
+    if (selector->way != Selector::Way::Framed) {
+      const Datum selected = evaluate(selector->gate, &node, nullptr);
+      take_in(*selector, node, &selected);
+    } else if (node.depth > 1) {
+      const Datum value = evaluate(selector->readings[0], &node, nullptr);
+      frame_of(*selector, node.depth).add(*selector, value, explains_ && selector->explained ? &node : nullptr, seed());
+    }
+  }
+}
+
+void Evaluation::pass_frames_outward(const LiveNode& call) {
+  for (const Selector* selector : shared_.read_at_end) {
+    if (selector->way != Selector::Way::Framed) continue;
+    Total& inner = frame_of(*selector, call.depth + 1);
+    if (inner.is_empty()) continue;
+    if (selector->direction == Direction::Descendant && call.depth > 1)
+      frame_of(*selector, call.depth).absorb(*selector, inner);
+    inner = {};
+  }
+}
+
+Total& Evaluation::frame_of(const Selector& selector, size_t depth) {
+  PoolVector<Total>& frames = state_of(selector).frames;
+  if (frames.size() <= depth) frames.resize(depth + 1);
+  return frames[depth];
 }
 
 void Evaluation::step_automata(AutomatonRuns::On on, LiveNode& node) {
@@ -185,6 +234,12 @@ void Evaluation::offer(const Selector& selector, LiveNode& node) {
   if (selector.direction == Direction::Ancestor && !node.is_call) return;
   const Datum passes_gate = selector.gate == kNothing ? Datum::of_truth(true) : evaluate(selector.gate, &node, nullptr);
   if (passes_gate.is_false()) return;
+  const bool has_no_note =
+      selector.way == Selector::Way::Indexed && selector.key_width == 0 && !selector.at_end && !selector.stores;
+  has_no_note ? take_in(selector, node, &passes_gate) : offer_past_gate(selector, node, passes_gate);
+}
+
+void Evaluation::offer_past_gate(const Selector& selector, LiveNode& node, const Datum& passes_gate) {
   DatumRow note(note_size(selector));
   Datum* key = note.data() + 1;
   if (has_scope(selector)) key[selector.keys.size()] = Datum::of_word(node.parent->start);
@@ -228,7 +283,7 @@ void Evaluation::offer_with_key(const Selector& selector, LiveNode& node, const 
   }
   if (!selector.at_end) take_in(selector, node, note.data());
   if (!selector.at_end && selector.direction != Direction::Ancestor) return;
-  notes_.push_back(Datum::of_word(&selector - rules_.selectors.data()));
+  notes_.push_back(Datum::of_word(selector.number));
   for (const Datum& datum : note.all()) notes_.push_back(datum);
 }
 
@@ -274,6 +329,9 @@ void Evaluation::take_in(const Selector& selector, LiveNode& node, const Datum* 
 
 // Showing a node to one fold can end any other, so they are all held first.
 void Evaluation::tell_listeners(Fold* first, LiveNode& node, const Datum& passes_gate) {
+  if (first->reaches(node) && (first->next_listener() == nullptr || first->selector.rolls_up)) {
+    return show(*Ref(first), node, passes_gate, first->parameters.data());
+  }
   for (Fold* fold = first; fold != nullptr; fold = fold->next_listener()) {
     if (!fold->reaches(node)) continue;
     audience_.emplace_back(fold);

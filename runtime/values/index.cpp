@@ -61,7 +61,10 @@ void RunningTable::add(const Datum* key, LiveNode& node, const Datum& selected, 
     return;
   }
   Entry* entry = find_or_add(key);
-  if (selector_.is_total()) return entry->total.add(selector_, readings[0], explains_ ? &node : nullptr, seed_, true);
+  if (selector_.is_total()) {
+    if (!entry->total) entry->total = make<RunningResult::HeldTotal>(0);
+    return entry->total->add(selector_, readings[0], explains_ ? &node : nullptr, seed_, true);
+  }
   if (entry->number > (selector_.most == kNothing ? selector_.least - 1 : selector_.most)) return;
   ++entry->number;
   if (explains_) entry->clue = join(join(entry->clue.get(), &node).get(), selected.clue());
@@ -70,11 +73,9 @@ void RunningTable::add(const Datum* key, LiveNode& node, const Datum& selected, 
 Datum RunningTable::result(const Datum* key, uint8_t explained) const {
   const Entry* entry = table_.find(key);
   if (selector_.is_total()) {
-    return entry == nullptr ? Total().result(selector_, false) : entry->total.result(selector_, explains_);
+    return entry == nullptr ? Total().result(selector_, false) : entry->total->result(selector_, explains_);
   }
-  const uint32_t number = entry != nullptr ? entry->number : matcher_ != nullptr ? Matcher::kStart : 0;
-  const bool holds =
-      matcher_ != nullptr ? matcher_->accepts(number) : number >= selector_.least && number <= selector_.most;
+  const bool holds = this->holds(entry);
   const bool needs_clue = entry != nullptr && (explained & (holds ? Expr::kWhyTrue : Expr::kWhyFalse)) != 0;
   return Datum::of_truth(holds).with_clue(needs_clue ? entry->clue.get() : nullptr);
 }

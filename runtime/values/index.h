@@ -48,7 +48,9 @@ class Index {
 
 // The result of a selector over the nodes of one key that have ended so far.
 struct RunningResult {
-  Total total;
+  struct HeldTotal final : Counted, Total {};
+
+  Ref<HeldTotal> total;   // apart, so that the entries of other selectors fit a cache line
   uint32_t number = 0;    // a count, or a state of the reversed pattern
   uint32_t position = 0;  // in its group
   Ref<Clue> clue;
@@ -65,6 +67,13 @@ class RunningTable {
 
   void add(const Datum* key, LiveNode& node, const Datum& selected, Data readings);
   Datum result(const Datum* key, uint8_t explained) const;
+  const Entry* find(const Datum* key) const { return table_.find(key); }
+  // For a quantifier or a pattern. `entry` may be null.
+  bool holds(const Entry* entry) const {
+    if (matcher_ != nullptr) return matcher_->accepts(entry == nullptr ? Matcher::kStart : entry->number);
+    const uint32_t count = entry == nullptr ? 0 : entry->number;
+    return count >= selector_.least && count <= selector_.most;
+  }
   // The entries whose keys equal `key`, but for the part that is Selector::enumerated.
   std::span<Entry* const> group_of(const Datum* key) const;
   void clear();

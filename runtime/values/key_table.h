@@ -33,7 +33,9 @@ class KeyTable {
 
   // The entry, and whether it is new.
   std::pair<Entry*, bool> insert(const Datum* key) {
-    if (2 * size_ >= slots_.size()) grow();
+    // A full slot in the way is a branch that is guessed wrong, but in a large table the cache matters more.
+    constexpr size_t kCachedSlots = 1 << 14;
+    if ((slots_.size() < kCachedSlots ? 4 : 2) * size_ >= slots_.size()) grow();
     const uint64_t hash = hash_of(key);
     TableSlot& slot = slots_[position(key, hash)];
     if (slot.entry != nullptr) return {slot.entry, false};
@@ -74,20 +76,23 @@ class KeyTable {
   size_t entry_bytes() const { return sizeof(Entry) + width_ * sizeof(Datum); }
 
   uint64_t hash_of(const Datum* key) const {
+    if (width_ == 1) return key->hash(seed_);
     uint64_t hash = seed_;
     for (size_t at = 0; at < width_; ++at) hash = key[at].hash(hash);
     return hash;
   }
 
-  size_t position(const Datum* key, uint64_t hash) const {
+  [[gnu::always_inline]] size_t position(const Datum* key, uint64_t hash) const {
     const size_t mask = slots_.size() - 1;
     for (size_t at = hash & mask;; at = (at + 1) & mask) {
       const TableSlot& slot = slots_[at];
-      if (slot.entry == nullptr || (slot.hash == hash && std::equal(key, key + width_, slot.entry->key()))) return at;
+      if (slot.entry == nullptr) return at;
+      if (slot.hash != hash) continue;
+      if (width_ == 1 ? *key == *slot.entry->key() : std::equal(key, key + width_, slot.entry->key())) return at;
     }
   }
 
-  void grow() {
+  [[gnu::noinline]] void grow() {
     PoolVector<TableSlot> larger(std::max<size_t>(4, 2 * slots_.size()));
     for (const TableSlot& slot : slots_) {
       if (slot.entry == nullptr) continue;

@@ -118,13 +118,6 @@ Datum operate_on_ints(Op op, const Datum& left, const Datum& right) {
 
 }  // namespace
 
-bool is_less(FieldType type, const Datum& left, const Datum& right) {
-  if (type == FieldType::Float) return left.real() < right.real();
-  if (type != FieldType::Int) return left.word() < right.word();
-  if (left.is(Datum::Kind::Word) && right.is(Datum::Kind::Word)) return left.integer() < right.integer();
-  return operate_on_big_ints(Op::Less, left, right).is_true();
-}
-
 Datum operate(Op op, FieldType type, const Datum& left, const Datum& right) {
   if (op == Op::Equal || op == Op::NotEqual) return Datum::of_truth((left == right) == (op == Op::Equal));
   if (op == Op::Less) return Datum::of_truth(is_less(type, left, right));

@@ -1,9 +1,26 @@
 #include "runtime/values/pool.h"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <cstdlib>
 
 namespace nwp::runtime::values {
+
+namespace {
+
+constexpr size_t kHugePage = size_t{2} << 20;
+
+// Keys are looked up all over a large pool, and on small pages each look-up would also miss the TLB.
+void* allocate(size_t bytes) {
+  if (bytes < kHugePage) return std::malloc(bytes);
+  void* memory = nullptr;
+  if (posix_memalign(&memory, kHugePage, bytes) != 0) return nullptr;
+  madvise(memory, bytes, MADV_HUGEPAGE);
+  return memory;
+}
+
+}  // namespace
 
 constinit thread_local Pool* current_pool = nullptr;
 
@@ -18,7 +35,7 @@ Pool::~Pool() {
 }
 
 void* Pool::carve(size_t bytes) {
-  constexpr size_t kLargestChunk = size_t{256} << 10;
+  constexpr size_t kLargestChunk = kHugePage - sizeof(Block);
   constexpr size_t kLargestKept = size_t{16} << 10;
   if (static_cast<size_t>(end_ - next_) < bytes) {
     chunk_bytes_ = std::clamp(2 * chunk_bytes_, kFirstChunk, kLargestChunk);
@@ -31,7 +48,7 @@ void* Pool::carve(size_t bytes) {
 
 void* Pool::take_block(size_t bytes) {
   meter_.charge(bytes);
-  void* memory = std::malloc(sizeof(Block) + bytes);
+  void* memory = allocate(sizeof(Block) + bytes);
   if (memory == nullptr) {
     meter_.used -= bytes;
     throw std::bad_alloc();

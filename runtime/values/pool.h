@@ -29,7 +29,7 @@ class Pool {
   Pool& operator=(const Pool&) = delete;
   ~Pool();
 
-  void* take(size_t bytes) {
+  [[gnu::always_inline]] void* take(size_t bytes) {
     if (bytes > kLargestSmall) return take_block(bytes);
     FreeCell*& list = free_[size_class(bytes)];
     return list != nullptr ? std::exchange(list, list->next) : carve(size_class(bytes) * kStep);
@@ -40,7 +40,7 @@ class Pool {
     list = new (memory) FreeCell{list};
   }
   // A long chain of objects is destroyed without deep recursion.
-  void destroy(Counted* object) noexcept;
+  [[gnu::noinline]] void destroy(Counted* object) noexcept;
   // Forgets every object, and keeps a little memory for the next trace.
   void clear() noexcept;
 
@@ -63,9 +63,9 @@ class Pool {
   };
 
   static size_t size_class(size_t bytes) { return (bytes + kStep - 1) / kStep; }
-  void* carve(size_t bytes);
-  void* take_block(size_t bytes);
-  void give_block(void* memory) noexcept;
+  [[gnu::noinline]] void* carve(size_t bytes);
+  [[gnu::noinline]] void* take_block(size_t bytes);
+  [[gnu::noinline]] void give_block(void* memory) noexcept;
 
   MemoryMeter& meter_;
   FreeCell* free_[kLargestSmall / kStep + 1] = {};
@@ -107,7 +107,8 @@ class Counted {
   virtual ~Counted() = default;
 
   void hold() { ++holders_; }
-  void release() {
+  bool has_one_holder() const { return holders_ == 1; }
+  [[gnu::always_inline]] void release() {
     if (--holders_ == 0) current_pool->destroy(this);
   }
 
@@ -130,7 +131,7 @@ class Ref {
     std::swap(object_, other.object_);
     return *this;
   }
-  ~Ref() {
+  [[gnu::always_inline]] ~Ref() {
     if (object_ != nullptr) object_->release();
   }
 

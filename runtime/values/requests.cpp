@@ -30,7 +30,7 @@ class PostponedRequest final : public Promise {
     has_asked_ = true;
     DatumRow parameters(parameters_.size());
     for (size_t at = 0; at < parameters_.size(); ++at) parameters[at] = parameters_[at].latest();
-    return evaluation_.request(selector_, anchor_.get(), parameters, 0);
+    return evaluation_.request(selector_, anchor_.get(), parameters);
   }
 
   Evaluation& evaluation_;
@@ -56,12 +56,29 @@ std::span<StoredNode> stored_after(Bucket& bucket, uint64_t event, bool at_end) 
 
 Datum Evaluation::select(const Expr& expr, LiveNode* anchor, const Datum* parameters) {
   const Selector& selector = rules_.selectors[expr.index];
+  if (selector.way == Selector::Way::Running) return ask_register(selector, expr, *anchor, parameters);
   const bool looks_inside = selector.direction == Direction::Child || selector.direction == Direction::Descendant;
   if (looks_inside && !anchor->is_call) return result_of_no_nodes(selector);
+  if (selector.way == Selector::Way::Framed) {
+    return frame_of(selector, anchor->depth + 1).result(selector, explains_ && selector.explained && wants_clues_);
+  }
   DatumRow arguments(selector.parameters);
   Datum* next = arguments.data() + selector.parameters - expr.operands.size();
   for (const ExprId operand : expr.operands) *next++ = evaluate(operand, anchor, parameters);
-  return request(selector, anchor, arguments, expr.explained);
+  return request(selector, anchor, arguments);
+}
+
+// Each argument is a key, and is known. One that is absent finds no entry, as is right.
+Datum Evaluation::ask_register(const Selector& selector, const Expr& select, LiveNode& anchor,
+                               const Datum* parameters) {
+  const RunningTable& table = running_of(selector, anchor);
+  if (selector.key_width == 1 && exprs_[select.operands[0]].op == Expr::Op::Read) {
+    return table.result(&cell_of(anchor, exprs_[select.operands[0]].index), select.explained);
+  }
+  DatumRow key(selector.key_width);
+  for (size_t at = 0; at < selector.key_width; ++at)
+    key[at] = evaluate(select.operands[selector.keys[at].parameter], &anchor, parameters);
+  return table.result(key.data(), select.explained);
 }
 
 Datum Evaluation::result_of_no_nodes(const Selector& selector) {
@@ -70,8 +87,8 @@ Datum Evaluation::result_of_no_nodes(const Selector& selector) {
   return Datum::of_truth(matches ? matcher_of(selector).accepts(Matcher::kStart) : selector.least == 0);
 }
 
-Datum Evaluation::request(const Selector& selector, LiveNode* anchor, DatumRow& parameters, uint8_t explained) {
-  DatumRow key(key_width(selector));
+Datum Evaluation::request(const Selector& selector, LiveNode* anchor, DatumRow& parameters) {
+  DatumRow key(selector.key_width);
   const Datum* unknown_key = nullptr;
   for (size_t at = 0; at < selector.keys.size(); ++at) {
     key[at] = parameters[selector.keys[at].parameter];
@@ -79,7 +96,6 @@ Datum Evaluation::request(const Selector& selector, LiveNode* anchor, DatumRow& 
     if (key[at].is_pending()) unknown_key = &key[at];
   }
   if (unknown_key != nullptr) return request_later(selector, anchor, parameters, *unknown_key);
-  if (selector.way == Selector::Way::Running) return running_of(selector, *anchor).result(key.data(), explained);
   if (selector.way == Selector::Way::Shared) return shared_fold(selector, key.data());
   if (has_scope(selector)) key[selector.keys.size()] = Datum::of_word(scope_of(selector, *anchor));
   const Ref<Fold> fold = new_fold(selector, anchor, parameters.all());
@@ -94,7 +110,7 @@ Datum Evaluation::request_later(const Selector& selector, LiveNode* anchor, Datu
     const Selector& twin = rules_.selectors[selector.twin];
     const Datum scope = Datum::of_word(anchor->parent->start);
     Index::Entry* all = index_of(twin, anchor).table.find(&scope);
-    if (all == nullptr || all->stored().size() < Selector::kFewNodes) return request(twin, anchor, parameters, 0);
+    if (all == nullptr || all->stored().size() < Selector::kFewNodes) return request(twin, anchor, parameters);
   }
   // With no store, the nodes come after the anchor's end and the key does not, so a deadline may pass first.
   const bool has_deadline = selector.hope != kNothing && !selector.stores;
@@ -244,21 +260,14 @@ const Datum& Evaluation::listed_value(const Expr& select, const RunningTable::En
   return entry.key()[rules_.selectors[select.index].enumerated];
 }
 
-// `node` is the anchor or one of the selector's nodes. It matters only for a selector that goes by level.
-Index& Evaluation::index_of(const Selector& selector, const LiveNode* node) {
-  PoolVector<Index>& indexes = state_of(selector).indexes;
-  const size_t level = selector.by_level ? node->depth - 1 : 0;
-  while (indexes.size() <= level) indexes.emplace_back(key_width(selector), seed());
-  return indexes[level];
-}
-
-RunningTable& Evaluation::running_of(const Selector& selector, const LiveNode& node) {
-  PoolVector<RunningTable>& tables = state_of(selector).running;
-  const size_t level = selector.by_level ? node.depth - 1 : 0;
-  while (tables.size() <= level) {
-    tables.emplace_back(selector, selector.pattern.empty() ? nullptr : &matcher_of(selector), seed(), explains_);
+void Evaluation::add_levels(const Selector& selector, size_t levels) {
+  SelectorState& state = state_of(selector);
+  if (selector.way != Selector::Way::Running) {
+    while (state.indexes.size() < levels) state.indexes.emplace_back(selector.key_width, seed());
+    return;
   }
-  return tables[level];
+  Matcher* matcher = selector.pattern.empty() ? nullptr : &matcher_of(selector);
+  while (state.running.size() < levels) state.running.emplace_back(selector, matcher, seed(), explains_);
 }
 
 Domain& Evaluation::domain_of(uint32_t field) { return *std::ranges::find(domains_, field, &Domain::field); }

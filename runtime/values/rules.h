@@ -173,6 +173,7 @@ struct Selector {
     Indexed,    // each request scans the stored nodes of its key, and then listens for more
     Shared,     // on the node or root axis: one fold for each key serves all requests
     Running,    // on an earlier axis: the result so far is kept for each key, and no node is
+    Framed,     // a total of children or descendants, kept for each open call and asked for only at its end
     Walk,       // up from the anchor
     Witnessed,  // a `value` quantifier whose body can hold only for the `witnesses`
     Domain,     // a `value` quantifier that tries every value of its field
@@ -203,25 +204,32 @@ struct Selector {
   ExprId body = kNothing;         // likewise
   std::vector<ExprId> witnesses;  // each a parameter, or a Select as for `generator`
 
-  bool is_count = false;   // a sum of ones
-  bool stores = false;     // a request can come after some of its nodes
-  bool at_end = false;     // a node is taken in when it ends, and not when it starts
-  bool by_level = false;   // requests come only while the nodes' parent is open
-  bool rolls_up = false;   // only the innermost anchor hears of a node, and it passes its total on
-  bool is_twin = false;    // it stores only kFewNodes, and serves while the key of a request is unknown
-  bool explained = false;  // as in Expr
+  bool is_count = false;      // a sum of ones
+  bool stores = false;        // a request can come after some of its nodes
+  bool at_end = false;        // a node is taken in when it ends, and not when it starts
+  bool reads_at_end = false;  // and is not even looked at before then
+  bool by_level = false;      // requests come only while the nodes' parent is open
+  bool rolls_up = false;      // only the innermost anchor hears of a node, and it passes its total on
+  bool is_twin = false;       // it stores only kFewNodes, and serves while the key of a request is unknown
+  bool explained = false;     // as in Expr
   uint32_t twin = kNothing;
   uint32_t enumerated = kNothing;  // the key whose values a generator or a witness lists
   int64_t window = -1;             // a stored node that is older than this is out of reach
   uint32_t root = 0;               // the first that needs it
 
+  // The engine works these out for itself.
+  uint32_t number = 0;
+  uint32_t key_width = 0;
+  ExprId screen = kNothing;  // if the gate, or its negation, only asks a register about one field: that Select
+
+  bool is_shown_nodes() const { return way <= Way::Framed; }
   bool is_total() const { return result >= Result::Distinct; }
   bool adds_reals() const { return (result == Result::Sum || result == Result::Average) && type == FieldType::Float; }
   bool depends_on_order() const { return result == Result::Match || result >= Result::First || adds_reals(); }
   auto members() {
     return std::tie(result, way, direction, type, least, most, parameters, test, gate, keys, generator, rest, readings,
-                    pattern, hope, field, body, witnesses, is_count, stores, at_end, by_level, rolls_up, is_twin,
-                    explained, twin, enumerated, window, root);
+                    pattern, hope, field, body, witnesses, is_count, stores, at_end, reads_at_end, by_level, rolls_up,
+                    is_twin, explained, twin, enumerated, window, root);
   }
   friend auto operator<=>(const Selector&, const Selector&) = default;
 };

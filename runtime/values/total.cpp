@@ -29,6 +29,7 @@ void Total::absorb(const Selector& selector, const Total& other) {
   if (other.is_empty()) return;
   combine(selector, other.value_, other.count_);
   if (!other.largest_) return;
+  if (!largest_) return void(largest_ = other.largest_);
   for (const Datum& part : other.largest_->parts) {
     if (!part.is_absent()) note_part(selector, part);
   }
@@ -37,6 +38,13 @@ void Total::absorb(const Selector& selector, const Total& other) {
 // A sum of floats that is no longer finite stays absent.
 void Total::combine(const Selector& selector, const Datum& value, uint64_t count) {
   using enum Selector::Result;
+  int64_t sum = 0;
+  if (selector.result == Sum && selector.type == FieldType::Int && value_.is_plain_word() &&
+      value.is(Datum::Kind::Word) && !__builtin_add_overflow(value_.integer(), value.integer(), &sum)) {
+    value_ = Datum::of_word(sum);
+    count_ += count;
+    return;
+  }
   const bool replaces = count_ == 0 || (selector.result == Min && is_less(selector.type, value, value_)) ||
                         (selector.result == Max && is_less(selector.type, value_, value));
   if (replaces) {
@@ -50,6 +58,8 @@ void Total::combine(const Selector& selector, const Datum& value, uint64_t count
 void Total::note_part(const Selector& selector, Datum part) {
   if (!largest_) largest_ = make<Largest>(0);
   const bool wants_least = selector.result == Selector::Result::Min;
+  if (const Datum& last = largest_->parts[2]; !wants_least && !last.is_absent() && !is_less(selector.type, last, part))
+    return;
   for (Datum& held : largest_->parts) {
     if (part.is_absent()) return;
     if (held.is_absent() || is_less(selector.type, wants_least ? part : held, wants_least ? held : part)) {

@@ -24,7 +24,7 @@ class Total {
  public:
   // `node` is null unless reports need it. An earlier axis is added `backwards`.
   void add(const Selector& selector, const Datum& value, LiveNode* node, uint64_t seed, bool backwards = false);
-  // For a sum, an average, a least or a greatest value.
+  // For a sum, an average, a least or a greatest value. `other` is not added to afterwards.
   void absorb(const Selector& selector, const Total& other);
   Datum result(const Selector& selector, bool explains) const;
 

@@ -17,7 +17,7 @@ class Completion(EditingTest):
             "field x: int ‸": {"from"},
             "field x: int\npro‸": ITEMS,
             "let ‸": set(),
-            "let f(a: int, b: ‸": {"int", "bits", "float", "string", "bool", "formula"},
+            "let f(a: int, b: ‸": {"int", "bits", "float", "string", "bool", "formula", "field"},
             "# some ‸": set(),
             'let a = "some ‸"': set(),
             "input xml with ‸": {"attributes"},

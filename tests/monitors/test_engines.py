@@ -21,6 +21,8 @@ class Nondeterministic(InFolder):
         self.assertGreater(len(cases), 20)
         for rules in cases:
             expected = [tuple(row.split("\t")[:4]) for row in rules.with_suffix(".expected").read_text().splitlines()]
+            if any(".." in row[3] for row in expected):
+                continue  # it relates values, so it runs on neither of the two
             self.nwp("build", rules, "--engine", "nondeterministic", "-o", "monitor")
             for cache in "8M", "600":
                 with self.subTest(rules.name, cache=cache):

@@ -103,8 +103,8 @@ TEST(Values, VerdictsAreRightAndComeByTheEventThatSettlesThem) {
   EXPECT_GE(compared, 36000);
   EXPECT_GT(early * 5, compared);
   for (const char* way : {"each is tried", "only those that can count", "those of the children", "a walk upward",
-                          "a register for each key", "one result for each key", "passed outward", "stored, by key",
-                          "as they come, by key", "within a window", "until a deadline"}) {
+                          "a register for each key", "one result for each key", "passed outward", "in each frame",
+                          "stored, by key", "as they come, by key", "within a window", "until a deadline"}) {
     EXPECT_NE(ways.find(way), std::string::npos) << way;
   }
 }

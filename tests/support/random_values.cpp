@@ -203,6 +203,10 @@ class ValueSourceWriter {
       const std::string how_many = quantifier();
       return quantified(how_many, one_of({"node", "node", "root"}), depth);
     }
+    if (random_.chance(10)) {
+      return cat({"no node[", label(), " and ", total(one_of({"children", "descendants"}), depth), relation(),
+                  number(depth - 1), "]"});
+    }
     const std::string head = cat({one_of({"every node[", "no node["}), label(), "] as "});
     return binding(nodes_, [&](const std::string& name) { return cat({head, name, " { ", at_node(depth - 1), " }"}); });
   }

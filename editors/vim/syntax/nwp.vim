@@ -4,9 +4,10 @@ endif
 
 syntax cluster nwpExpression contains=nwpComment,nwpString,nwpNumber,nwpBoolean,nwpQuantifier,nwpAxis,nwpOperator
 
-syntax keyword nwpItem field let property assume assert satisfiable import
+syntax match nwpItem /\<field\>/
+syntax keyword nwpItem let property assume assert satisfiable import
 syntax match nwpItem /\<from\ze\s*r\="/
-syntax match nwpType /\%(:\s*\)\@20<=\%(int\|bits\|float\|string\|bool\|formula\)\>/
+syntax match nwpType /\%(:\s*\)\@20<=\%(int\|bits\|float\|string\|bool\|formula\|field\)\>/
 
 " Many words are keywords only in one place, and names everywhere else.
 syntax keyword nwpQuantifier some no every exactly match
