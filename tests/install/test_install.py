@@ -62,6 +62,10 @@ class Tree(unittest.TestCase):
         run("cmake", "-G", "Ninja", "-S", "my project", "-B", built, f"-DCMAKE_PREFIX_PATH={PREFIX}")
         run("cmake", "--build", built)
         self.assertEqual(run(built / "automata"), "01\n")
+        self.assertEqual(run(built / "tree_guards"), "01\n")
+        run(built / "keyed", "a/x", "b/y", "c")
+        run(built / "keyed", "a/x", "b/y", "b/x", status=1)
+        run(built / "keyed", b"a/\xe9", "b/\ufffd", status=1)
         write = '{"kind": "event", "name": "write", "size": 5000}'
         run(built / "guarded", "4096")
         run(built / "guarded", "5000", status=1)
@@ -72,6 +76,23 @@ class Tree(unittest.TestCase):
         run("cmake", "--build", built)
         run(built / "guarded", "5000")
         run(built / "check_files.monitor/check_files", stdin=write)
+
+    def test_programs_that_were_written_against_a_release_still_work(self):
+        releases = [each for each in (ROOT / "tests/released").iterdir() if each.is_dir()]
+        self.assertTrue(releases)
+        for release in releases:
+            shutil.copytree(release, WORK / release.name)
+            self.assertIn("All is as it was", run("bash", WORK / release.name / "check", PREFIX))
+
+    def test_states_and_symbols_can_be_told_apart(self):
+        def compiles(first, second, *flags):
+            source = ("#include <nwp/automata.h>\nnwp::ir::Transition copy(nwp::ir::Transition t) {"
+                      f" return {{.to = t.{first}, .symbol = t.{second}}}; }}")
+            command = ["g++", "-std=c++20", "-fsyntax-only", f"-I{PREFIX}/include", f"-I{PREFIX}/include/nwp", *flags]
+            return subprocess.run([*command, "-xc++", "-"], input=source, capture_output=True, text=True).returncode == 0
+
+        self.assertTrue(compiles("to", "symbol", "-DNWP_TYPED_IDS"))
+        self.assertFalse(compiles("symbol", "to", "-DNWP_TYPED_IDS"))
 
     def test_the_manual_page_has_every_command_and_option(self):
         page = PREFIX / "share/man/man1/nwp.1"

@@ -12,3 +12,10 @@ target_link_libraries(guarded PRIVATE files)
 
 add_executable(automata automata.cpp)
 target_link_libraries(automata PRIVATE nwp::automata)
+
+add_executable(tree_guards tree_guards.cpp)
+target_link_libraries(tree_guards PRIVATE nwp::automata)
+
+nwp_add_monitor(names names.nwp LIBRARY)
+add_executable(keyed keyed.c)
+target_link_libraries(keyed PRIVATE names)

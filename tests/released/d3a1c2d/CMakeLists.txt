@@ -1,0 +1,12 @@
+cmake_minimum_required(VERSION 3.25)
+project(released LANGUAGES C CXX)
+find_package(nwp 0.1 REQUIRED COMPONENTS automata)
+
+nwp_add_monitor(check_files files.nwp)
+nwp_add_monitor(files files.nwp LIBRARY)
+add_executable(in_c embed.c)
+target_link_libraries(in_c PRIVATE files)
+add_executable(in_cpp embed.cpp)
+target_link_libraries(in_cpp PRIVATE files)
+add_executable(automata automata.cpp)
+target_link_libraries(automata PRIVATE nwp::automata)
