@@ -7,6 +7,7 @@ add_executable(nwp
   init/starter_rules.cpp
   init_command.cpp
   main.cpp
+  monitor_cache.cpp
   progress.cpp
   proof_commands.cpp
   rules.cpp

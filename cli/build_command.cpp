@@ -71,6 +71,12 @@ void choose_names(const std::string& rules, BuildOptions& options) {
     throw std::runtime_error(
         fmt::format("`{}` cannot start the library's C names; give another with --prefix", options.prefix));
   }
+  for (const std::string& name : codegen::names_shadowed_by(options.prefix)) {
+    frontend::print({.severity = ir::Diagnostic::Severity::Warning,
+                     .message = fmt::format("the library's `{}` can take the place of the C library's", name),
+                     .detail = "Give its names another start with --prefix."},
+                    {});
+  }
 }
 
 std::string make_word(const fs::path& path) {

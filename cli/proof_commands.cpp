@@ -81,6 +81,13 @@ int diff(const CompileOptions& compile, const std::string& new_path) {
   if (!old_policy || !new_policy) return kError;
   const passes::PolicyDifference found =
       with_budget(compile, [&](ir::Budget& budget) { return passes::diff(*old_policy, *new_policy, budget); });
+  if (found.other_input) {
+    write_output("-",
+                 fmt::format("cannot decide how the new policy relates to the old\n\nThey read the input differently: "
+                             "{}. Give them the same item to compare their rules.\n",
+                             *found.other_input));
+    return kError;
+  }
   const auto is_shown = [](const Change& change) { return change.trace.has_value(); };
   const bool forbids = std::ranges::any_of(found.newly_forbidden, is_shown);
   const bool allows = std::ranges::any_of(found.newly_allowed, is_shown);

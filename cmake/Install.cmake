@@ -21,11 +21,12 @@ install(DIRECTORY docs examples TYPE DOC USE_SOURCE_PERMISSIONS PATTERN __pycach
 install(TARGETS nwp_ir nwp_passes)
 install(FILES ${packaging}/automata.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/nwp)
 foreach(header
-    ir/budget.h ir/formula.h ir/id.h ir/interner.h ir/nested_automaton.h ir/sketch.h ir/term.h ir/trace.h ir/tree_automaton.h
+    ir/budget.h ir/formula.h ir/id.h ir/interner.h ir/nested_automaton.h ir/sketch.h ir/state_id.h
+    ir/term.h ir/trace.h ir/tree_automaton.h
     ir/guards/algebra.h ir/guards/atom.h ir/guards/diagrams.h ir/guards/guards.h ir/guards/projection.h
     ir/text/char_set.h ir/text/text_automaton.h ir/word_automaton.h
     passes/nested/decide.h passes/nested/operations.h passes/nested/trim.h passes/proof/realize.h
-    passes/tree/operations.h)
+    passes/tree/operations.h passes/tree/tree_algebra.h)
   cmake_path(GET header PARENT_PATH directory)
   install(FILES ${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/nwp/${directory})
 endforeach()

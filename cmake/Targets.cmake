@@ -1,6 +1,7 @@
 # Settings that every target written in this project shares.
 function(nwp_own_target target)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  target_compile_definitions(${target} PRIVATE NWP_TYPED_IDS)
   # Designated initializers leave out members on purpose.
   target_compile_options(${target} PRIVATE
     $<$<COMPILE_LANGUAGE:CXX>:-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${NWP_WERROR}>:-Werror>>)
@@ -29,6 +30,6 @@ endfunction()
 
 # nwp_command_test(NAME): the test_*.py files of this directory, which drive the built `nwp`, as one CTest test.
 function(nwp_command_test name)
-  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR})
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest discover -v -s ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT NWP=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/nwp)
 endfunction()

@@ -57,7 +57,8 @@ foreach(part "core;library_core" "lazy;library_lazy_engine")
   list(GET part 1 name)
   prelink(${name} DEPENDS nwp_engine_${target} $<TARGET_OBJECTS:nwp_engine_${target}> INPUTS $<TARGET_OBJECTS:nwp_engine_${target}>)
 endforeach()
-prelink(library_values DEPENDS nwp_values_engine $<TARGET_OBJECTS:nwp_values_engine>
-  INPUTS $<TARGET_OBJECTS:nwp_values_engine> EXPORTS nwp_make_value_engine_v2 nwp_remember_v2)
+set(value_objects $<TARGET_OBJECTS:nwp_values_engine> $<TARGET_OBJECTS:nwp_values_big_ints>)
+prelink(library_values DEPENDS nwp_values ${value_objects}
+  INPUTS ${value_objects} EXPORTS nwp_make_value_engine_v2 nwp_remember_v2)
 prelink(library_expressions DEPENDS nwp_values_expressions $<TARGET_OBJECTS:nwp_values_expressions>
   INPUTS $<TARGET_OBJECTS:nwp_values_expressions> ${NWP_ARCHIVE_re2} EXPORTS nwp_make_expression_v2)

@@ -14,16 +14,26 @@ namespace {
 // Up to here, comparing with each constant and never branching is the faster way.
 constexpr size_t kMostCompared = 24;
 
-std::vector<AtomId> atoms_of(const std::vector<MachineLayout>& units, std::vector<Guard> waiting,
+// Nothing for an int that no field can hold.
+std::optional<uint64_t> word_of(const Term& constant) {
+  if (constant.op == Term::Op::Text) return runtime::hash_text(constant.text.data(), constant.text.size());
+  if (constant.op == Term::Op::Real) return std::bit_cast<uint64_t>(constant.real + 0.0);
+  if (constant.type == Type::Int && constant.number != static_cast<int64_t>(constant.number)) return std::nullopt;
+  return static_cast<uint64_t>(constant.number);
+}
+
+}  // namespace
+
+std::vector<AtomId> atoms_of(const std::vector<MachineLayout>& layouts, std::vector<Guard> waiting,
                              const Diagrams& diagrams) {
   const auto add = [&](const std::vector<Guard>& more) { waiting.insert(waiting.end(), more.begin(), more.end()); };
-  for (const MachineLayout& unit : units) {
-    if (unit.machine != nullptr) {
-      add(unit.machine->automaton.letters);
-      add(unit.machine->contexts.calls);
+  for (const MachineLayout& layout : layouts) {
+    if (layout.machine != nullptr) {
+      add(layout.machine->automaton.letters);
+      add(layout.machine->contexts.calls);
     }
-    if (unit.lazy == nullptr) continue;
-    const LazyMachine& lazy = *unit.lazy;
+    if (layout.lazy == nullptr) continue;
+    const LazyMachine& lazy = *layout.lazy;
     for (const auto* letters : {&lazy.event_letters, &lazy.stray_letters, &lazy.call_letters, &lazy.return_letters}) {
       add(*letters);
     }
@@ -40,21 +50,11 @@ std::vector<AtomId> atoms_of(const std::vector<MachineLayout>& units, std::vecto
   return atoms;
 }
 
-// Nothing for an int that no field can hold.
-std::optional<uint64_t> word_of(const Term& constant) {
-  if (constant.op == Term::Op::Text) return runtime::hash_text(constant.text.data(), constant.text.size());
-  if (constant.op == Term::Op::Real) return std::bit_cast<uint64_t>(constant.real + 0.0);
-  if (constant.type == Type::Int && constant.number != static_cast<int64_t>(constant.number)) return std::nullopt;
-  return static_cast<uint64_t>(constant.number);
-}
-
-}  // namespace
-
-ConstantSets::ConstantSets(const std::vector<MachineLayout>& units, const std::vector<Guard>& other_tests,
+ConstantSets::ConstantSets(const std::vector<MachineLayout>& layouts, const std::vector<Guard>& other_tests,
                            const Guards& guards, Globals& globals) {
   const Terms& terms = guards.terms();
   std::map<Slot, std::vector<AtomId>> by_slot;
-  for (const AtomId id : atoms_of(units, other_tests, guards.diagrams())) {
+  for (const AtomId id : atoms_of(layouts, other_tests, guards.diagrams())) {
     const Atom& atom = guards[id];
     if (atom.kind == Atom::Kind::Equal && terms[atom.left].op == Term::Op::Slot && terms[atom.right].is_literal()) {
       by_slot[terms[atom.left].slot].push_back(id);

@@ -7,6 +7,10 @@
 
 namespace nwp::codegen {
 
+// Those that the machines test, and those of the guards in `waiting`. Sorted.
+std::vector<ir::AtomId> atoms_of(const std::vector<MachineLayout>& layouts, std::vector<ir::Guard> waiting,
+                                 const ir::Diagrams& diagrams);
+
 // A slot that is compared with many constants is looked up once in a hash table, and its atoms then compare numbers.
 class ConstantSets {
  public:
@@ -19,7 +23,7 @@ class ConstantSets {
     uint64_t mask = 0;
   };
 
-  ConstantSets(const std::vector<MachineLayout>& units, const std::vector<ir::Guard>& other_tests,
+  ConstantSets(const std::vector<MachineLayout>& layouts, const std::vector<ir::Guard>& other_tests,
                const ir::Guards& guards, Globals& globals);
 
   std::optional<Member> member(ir::AtomId atom) const;

@@ -71,30 +71,30 @@ runtime::MachineCode::Operation operation_of(const Combination* combination) {
   return combination == nullptr ? Operation::None : kOperations.at(combination->op);
 }
 
-Record describe_machine(const MachineLayout& unit, size_t index, ModuleParts& module) {
+Record describe_machine(const MachineLayout& layout, size_t index, ModuleParts& module) {
   using runtime::FrameCell, runtime::Table;
   using Own = runtime::MachineCode;
   static const Machine kNoMachine;
   Globals& globals = module.globals;
-  const Machine& machine = unit.machine != nullptr ? *unit.machine : kNoMachine;
+  const Machine& machine = layout.machine != nullptr ? *layout.machine : kNoMachine;
   const auto cell = [](Frame::Cell one) {
     return record_of(fill(&FrameCell::offset, one.offset), fill(&FrameCell::width, one.width));
   };
   const auto table = [&](const NumberTable& one) {
     return record_of(fill(&Table::data, one.global(globals)), fill(&Table::width, one.width()));
   };
-  return record_of(fill(&Own::role, unit.role), fill(&Own::property, unit.property), fill(&Own::number, unit.number),
-                   fill(&Own::lazy, unit.lazy != nullptr ? describe_lazy(*unit.lazy, globals) : "null"),
-                   fill(&Own::value_root, unit.values != nullptr ? unit.values->root + 1 : 0),
-                   fill(&Own::operation, operation_of(unit.combination)), fill(&Own::first_operand, unit.first_operand),
-                   fill(&Own::operands, unit.combination != nullptr ? unit.combination->operands.size() : 0),
-                   fill(&Own::hedge, cell(module.frame.hedge(index))),
-                   fill(&Own::context, cell(module.frame.context(index))),
-                   fill(&Own::hedges, machine.automaton.hedges()), fill(&Own::trees, machine.automaton.trees),
-                   fill(&Own::letters, machine.automaton.letters.size()), fill(&Own::closed, table(unit.closed)),
-                   fill(&Own::closed_if_asked, table(unit.closed_if_asked)), fill(&Own::appended, table(unit.appended)),
-                   fill(&Own::outcomes, bytes_of(machine.automaton.outcomes, globals)),
-                   fill(&Own::possible_by_context, bytes_of(machine.contexts.possible, globals)));
+  return record_of(
+      fill(&Own::role, layout.role), fill(&Own::property, layout.property), fill(&Own::number, layout.number),
+      fill(&Own::lazy, layout.lazy != nullptr ? describe_lazy(*layout.lazy, globals) : "null"),
+      fill(&Own::value_root, layout.values != nullptr ? layout.values->root + 1 : 0),
+      fill(&Own::operation, operation_of(layout.combination)), fill(&Own::first_operand, layout.first_operand),
+      fill(&Own::operands, layout.combination != nullptr ? layout.combination->operands.size() : 0),
+      fill(&Own::hedge, cell(module.frame.hedge(index))), fill(&Own::context, cell(module.frame.context(index))),
+      fill(&Own::hedges, machine.automaton.hedges()), fill(&Own::trees, machine.automaton.trees),
+      fill(&Own::letters, machine.automaton.letters.size()), fill(&Own::closed, table(layout.closed)),
+      fill(&Own::closed_if_asked, table(layout.closed_if_asked)), fill(&Own::appended, table(layout.appended)),
+      fill(&Own::outcomes, bytes_of(machine.automaton.outcomes, globals)),
+      fill(&Own::possible_by_context, bytes_of(machine.contexts.possible, globals)));
 }
 
 Record describe_part(const PartPlan& part, ModuleParts& module) {
@@ -155,13 +155,13 @@ std::vector<runtime::EdgeChunk> chunks_of(LazyMachine::Edges edges) {
   return chunks;
 }
 
-Operand describe_code(const std::vector<MachineLayout>& units, ModuleParts& module) {
+Operand describe_code(const std::vector<MachineLayout>& layouts, ModuleParts& module) {
   using runtime::Code, runtime::KeptField;
   Globals& globals = module.globals;
   std::vector<Record> machines;
-  machines.reserve(units.size());
-  for (size_t index = 0; index < units.size(); ++index)
-    machines.push_back(describe_machine(units[index], index, module));
+  machines.reserve(layouts.size());
+  for (size_t index = 0; index < layouts.size(); ++index)
+    machines.push_back(describe_machine(layouts[index], index, module));
   const auto kept = [&](FieldId field) {
     const auto found = module.frame.values.find({field, Source::Own});
     const Frame::KeptSlot place = found == module.frame.values.end() ? Frame::KeptSlot() : found->second;
@@ -173,7 +173,7 @@ Operand describe_code(const std::vector<MachineLayout>& units, ModuleParts& modu
       fill(&Code::make_lazy_engine, has_lazy_machine(module.plan) ? "@nwp_make_lazy_engine_v2" : "null"),
       fill(&Code::values, describe_values(module.plan, globals)),
       fill(&Code::machines, globals.array<runtime::MachineCode>(machines)),
-      fill(&Code::judges, units.size() - std::ranges::count_if(units, &MachineLayout::is_query)),
+      fill(&Code::judges, layouts.size() - std::ranges::count_if(layouts, &MachineLayout::is_query)),
       fill(&Code::properties, module.plan.properties.size()), fill(&Code::frame_bytes, module.frame.bytes()),
       fill(&Code::first_buffer, module.frame.first_buffer()),
       fill(&Code::own, list_of<KeptField>(module.plan.fields, globals, kept))));

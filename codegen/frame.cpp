@@ -4,13 +4,18 @@ namespace nwp::codegen {
 
 using namespace ir;
 
-Frame::Frame(const std::vector<MachineLayout>& units, const Guards& guards, bool explains)
-    : guards_(guards), explains_(explains), hedges_(units.size()), contexts_(units.size()), letters_(units.size()) {
-  for (size_t at = 0; at < units.size(); ++at) {
-    const Machine* machine = units[at].machine;
+Frame::Frame(const std::vector<MachineLayout>& layouts, const Guards& guards, bool explains)
+    : guards_(guards),
+      explains_(explains),
+      hedges_(layouts.size()),
+      contexts_(layouts.size()),
+      letters_(layouts.size()) {
+  for (size_t at = 0; at < layouts.size(); ++at) {
+    const Machine* machine = layouts[at].machine;
     if (machine == nullptr) continue;
-    if (!units[at].is_query() || !units[at].stateless) hedges_[at].width = width_for(machine->automaton.hedges() - 1);
-    if (units[at].call_settles_letter) letters_[at].width = width_for(machine->automaton.letters.size() - 1);
+    if (!layouts[at].is_query() || !layouts[at].stateless)
+      hedges_[at].width = width_for(machine->automaton.hedges() - 1);
+    if (layouts[at].call_settles_letter) letters_[at].width = width_for(machine->automaton.letters.size() - 1);
     contexts_[at].width = width_for(machine->contexts.count() - 1);
   }
 }

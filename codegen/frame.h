@@ -26,15 +26,16 @@ class Frame {
     bool whole = false;  // a guard reads it, and not only a report
   };
 
-  Frame(const std::vector<MachineLayout>& units, const ir::Guards& guards, bool explains);
+  Frame(const std::vector<MachineLayout>& layouts, const ir::Guards& guards, bool explains);
 
-  Cell hedge(size_t unit) const { return hedges_[unit]; }
-  Cell context(size_t unit) const { return contexts_[unit]; }
-  Cell letter(size_t unit) const { return letters_[unit]; }
+  Cell hedge(size_t index) const { return hedges_[index]; }
+  Cell context(size_t index) const { return contexts_[index]; }
+  Cell letter(size_t index) const { return letters_[index]; }
   Cell need_atom(ir::AtomId atom, bool always) { return need(atoms[atom], 1, always); }
   Cell need_constant(ir::Slot slot, bool always) { return need(constants[slot], 4, always); }
   KeptSlot need_value(ir::Slot slot, bool always, bool whole);
 
+  size_t needs() const { return atoms.size() + constants.size() + values.size(); }
   void arrange();
   uint32_t bytes() const { return bytes_; }
   uint32_t first_buffer() const { return first_buffer_; }

@@ -1,6 +1,8 @@
 #include "codegen/library_headers.h"
 
+#include <dlfcn.h>
 #include <fmt/core.h>
+#include <gnu/lib-names.h>
 
 #include <set>
 
@@ -189,6 +191,24 @@ bool is_valid_prefix(const std::string& prefix) {
   const auto is_letter = [](char next) { return (next >= 'a' && next <= 'z') || (next >= 'A' && next <= 'Z'); };
   const auto is_word = [&](char next) { return is_letter(next) || (next >= '0' && next <= '9') || next == '_'; };
   return !prefix.empty() && is_letter(prefix[0]) && std::ranges::all_of(prefix, is_word) && prefix != "nwp";
+}
+
+std::vector<std::string> names_shadowed_by(const std::string& prefix) {
+  std::vector<std::string> names;
+  void* const c_library = dlopen(LIBC_SO, RTLD_LAZY | RTLD_NOLOAD);
+  for (const char* suffix : {"create", "destroy", "call", "return", "event", "finish", "reset", "status", "verdict"}) {
+    const std::string name = prefix + "_" + suffix;
+    if (c_library != nullptr && dlsym(c_library, name.c_str()) != nullptr) names.push_back(name);
+  }
+  if (c_library != nullptr) dlclose(c_library);
+  // The headers of standard C and POSIX that could be the name of a rule file.
+  constexpr std::string_view kHeaders =
+      " assert complex ctype dirent endian errno error fcntl features float glob grp limits link locale malloc math"
+      " memory monetary paths poll pthread pwd regex sched search semaphore signal spawn stddef stdint stdio stdlib "
+      "string"
+      " strings syscall syslog tar threads time unistd values wait ";
+  if (kHeaders.find(" " + prefix + " ") != std::string_view::npos) names.push_back("<" + prefix + ".h>");
+  return names;
 }
 
 std::string c_header(const Plan& plan, const std::vector<Field>& fields, const std::string& prefix) {

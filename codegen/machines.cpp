@@ -42,7 +42,7 @@ std::optional<Words> entered_by_letter(const Machine& machine, Guards& guards) {
   return entered;
 }
 
-MachineLayout unit_of(MachineLayout unit, const Machine& machine, Guards& guards) {
+MachineLayout layout_of(MachineLayout layout, const Machine& machine, Guards& guards) {
   const std::vector<Outcome>& possible = machine.contexts.possible;
   const auto table = [&](const auto& test) {
     Words values(possible.size());
@@ -50,32 +50,33 @@ MachineLayout unit_of(MachineLayout unit, const Machine& machine, Guards& guards
     return NumberTable(std::move(values));
   };
   const auto can_fail = [](Outcome outcomes) { return (outcomes & kAnyFailure) != 0; };
-  unit.machine = &machine;
-  unit.closed = NumberTable(machine.automaton.closed);
-  unit.closed_if_asked = NumberTable(machine.closed_if_asked);
-  unit.appended = NumberTable(machine.automaton.appended);
+  layout.machine = &machine;
+  layout.closed = NumberTable(machine.automaton.closed);
+  layout.closed_if_asked = NumberTable(machine.closed_if_asked);
+  layout.appended = NumberTable(machine.automaton.appended);
   const std::optional<Words> by_letter = entered_by_letter(machine, guards);
-  unit.call_settles_letter = by_letter.has_value();
+  layout.call_settles_letter = by_letter.has_value();
   Words entered = by_letter.value_or(machine.contexts.entered);
   std::ranges::replace(entered, kNone, 0U);
-  unit.entered = NumberTable(std::move(entered));
-  unit.stateless = is_stateless(machine);
-  unit.can_wait = std::ranges::any_of(possible, is_undecided);
-  if (unit.role == MachineLayout::Role::Tally) {
-    unit.alerts = table(is_undecided);
-    unit.counted = table([&](Outcome outcomes) { return can_fail(outcomes) && !is_undecided(outcomes); });
+  layout.entered = NumberTable(std::move(entered));
+  layout.stateless = is_stateless(machine);
+  layout.can_wait = std::ranges::any_of(possible, is_undecided);
+  if (layout.role == MachineLayout::Role::Tally) {
+    layout.alerts = table(is_undecided);
+    layout.counted = table([&](Outcome outcomes) { return can_fail(outcomes) && !is_undecided(outcomes); });
   } else {
-    unit.alerts = unit.is_query() ? table(can_fail) : table([](Outcome outcomes) { return !is_undecided(outcomes); });
+    layout.alerts =
+        layout.is_query() ? table(can_fail) : table([](Outcome outcomes) { return !is_undecided(outcomes); });
   }
-  return unit;
+  return layout;
 }
 
-MachineLayout unit_of(MachineLayout unit, const MachinePlan& judge, Guards& guards) {
-  unit.lazy = std::get_if<LazyMachine>(&judge);
-  unit.values = std::get_if<ValueMachine>(&judge);
-  unit.combination = std::get_if<Combination>(&judge);
+MachineLayout layout_of(MachineLayout layout, const MachinePlan& judge, Guards& guards) {
+  layout.lazy = std::get_if<LazyMachine>(&judge);
+  layout.values = std::get_if<ValueMachine>(&judge);
+  layout.combination = std::get_if<Combination>(&judge);
   const auto* machine = std::get_if<Machine>(&judge);
-  return machine == nullptr ? unit : unit_of(std::move(unit), *machine, guards);
+  return machine == nullptr ? layout : layout_of(std::move(layout), *machine, guards);
 }
 
 }  // namespace
@@ -92,33 +93,33 @@ const Operand& NumberTable::global(Globals& globals) const {
   return global_;
 }
 
-std::vector<MachineLayout> units_of(const Plan& plan, Guards& guards) {
-  std::vector<MachineLayout> units;
+std::vector<MachineLayout> layouts_of(const Plan& plan, Guards& guards) {
+  std::vector<MachineLayout> layouts;
   for (const MachinePlan& judge : plan.assumptions) {
-    units.push_back(unit_of({.role = MachineLayout::Role::Assumptions}, judge, guards));
+    layouts.push_back(layout_of({.role = MachineLayout::Role::Assumptions}, judge, guards));
   }
   for (size_t at = 0; at < plan.properties.size(); ++at) {
-    units.push_back(unit_of({.property = at}, plan.properties[at].judge, guards));
+    layouts.push_back(layout_of({.property = at}, plan.properties[at].judge, guards));
   }
-  for (size_t at = 0; at < units.size(); ++at) {
-    const Combination* combination = units[at].combination;
+  for (size_t at = 0; at < layouts.size(); ++at) {
+    const Combination* combination = layouts[at].combination;
     if (combination == nullptr) continue;
-    units[at].first_operand = units.size();
+    layouts[at].first_operand = layouts.size();
     for (const MachinePlan& operand : combination->operands)
-      units.push_back(unit_of({.role = MachineLayout::Role::Operand}, operand, guards));
+      layouts.push_back(layout_of({.role = MachineLayout::Role::Operand}, operand, guards));
   }
   for (size_t at = 0; at < plan.properties.size(); ++at) {
     const PropertyPlan& property = plan.properties[at];
     for (size_t part = 0; part < property.offenders.size(); ++part) {
       const MachineLayout query{.role = MachineLayout::Role::Offenders, .property = at, .number = part};
-      units.push_back(unit_of(query, property.offenders[part], guards));
+      layouts.push_back(layout_of(query, property.offenders[part], guards));
     }
     for (size_t filter = 0; filter < property.tallies.size(); ++filter) {
       const MachineLayout tally{.role = MachineLayout::Role::Tally, .property = at, .number = filter};
-      units.push_back(unit_of(tally, property.tallies[filter].selected, guards));
+      layouts.push_back(layout_of(tally, property.tallies[filter].selected, guards));
     }
   }
-  return units;
+  return layouts;
 }
 
 }  // namespace nwp::codegen

@@ -54,6 +54,6 @@ struct MachineLayout {
 };
 
 // In the order of runtime::Code::machines.
-std::vector<MachineLayout> units_of(const ir::Plan& plan, ir::Guards& guards);
+std::vector<MachineLayout> layouts_of(const ir::Plan& plan, ir::Guards& guards);
 
 }  // namespace nwp::codegen

@@ -1,8 +1,12 @@
 #include "codegen/module.h"
 
+#include <set>
+
+#include "codegen/constant_sets.h"
 #include "codegen/descriptors.h"
 #include "codegen/embedded.h"
 #include "codegen/steps.h"
+#include "runtime/text/utf8.h"
 
 namespace nwp::codegen {
 
@@ -18,6 +22,7 @@ declare i32 @nwp_settle_v2(ptr, i8 zeroext, i64) nounwind
 declare i32 @nwp_finish_v2(ptr) nounwind
 declare i32 @nwp_verdict_v2(ptr, i32) nounwind
 declare i64 @nwp_verdict_event_v2(ptr, i32) nounwind
+declare ptr @nwp_mend_text_v2(ptr, ptr, ptr, i64) nounwind
 
 define ptr @{prefix}_create() nounwind {{
   %core = call ptr @nwp_create_v2(ptr {code}, ptr null, ptr null)
@@ -58,7 +63,17 @@ define i64 @{prefix}_verdict_event(ptr %core, i32 %property) nounwind {{
 
 constexpr const char* kFeedFunction = R"(
 define i32 @{prefix}_{name}(ptr %core, ptr %fields) nounwind {{
-  %alert = call i64 @nwp.step_{name}(ptr %core, ptr %fields, i64 0) alwaysinline
+  br i1 {mends}, label %mend, label %step
+mend:
+  %mended = call ptr @nwp_mend_text_v2(ptr %core, ptr %fields, ptr {texts}, i64 {count})
+  %failed = icmp eq ptr %mended, null
+  br i1 %failed, label %give_up, label %step
+give_up:
+  %given_up = tail call i32 @nwp_settle_v2(ptr %core, i8 zeroext {kind}, i64 {no_memory})
+  ret i32 %given_up
+step:
+  %valid = phi ptr [ %fields, %0 ], [ %mended, %mend ]
+  %alert = call i64 @nwp.step_{name}(ptr %core, ptr %valid, i64 0) alwaysinline
   %quiet = icmp eq i64 %alert, 0
   br i1 %quiet, label %done, label %settle, !prof !{{!"branch_weights", i32 2000, i32 1}}
 settle:
@@ -70,29 +85,52 @@ done:
 }}
 )";
 
+// The positions of the fields whose tests could tell bad UTF-8 from U+FFFD. Equality with a constant cannot, unless the
+// constant has that character, so most rules pay nothing.
+Words texts_to_mend(const std::vector<MachineLayout>& layouts, const ModuleParts& module) {
+  const Guards& guards = module.guards;
+  std::set<FieldId> fields;
+  if (!module.plan.value_rules.empty()) fields.insert(module.plan.fields.begin(), module.plan.fields.end());
+  for (const AtomId id : atoms_of(layouts, {}, guards.diagrams())) {
+    const Atom& atom = guards[id];
+    const bool is_harmless =
+        atom.kind == Atom::Kind::Has ||
+        (atom.kind == Atom::Kind::Equal && guards.terms()[atom.right].is_literal() &&
+         guards.terms()[atom.right].text.find(runtime::kReplacementCharacter) == std::string::npos);
+    for (const Slot slot : guards.slots(id)) {
+      if (!is_harmless) fields.insert(slot.field);
+    }
+  }
+  Words positions;
+  for (const FieldId field : fields) {
+    if (guards.type({field}) == Type::String) positions.push_back(module.position(field));
+  }
+  return positions;
+}
+
 // `entry_points` gets the runtime::Code, and gives more functions.
 template <class EntryPoints>
 std::string module_with(const Plan& plan, Guards& guards, bool standalone, const EntryPoints& entry_points) {
   const Budget::Allowance allowance(guards.budget());
   guards.budget().begin("generating code");
-  const std::vector<MachineLayout> units = units_of(plan, guards);
+  const std::vector<MachineLayout> layouts = layouts_of(plan, guards);
   Globals globals;
-  Frame frame(units, guards, standalone);
+  Frame frame(layouts, guards, standalone);
   ModuleParts module{guards, plan, globals, frame, standalone};
   if (standalone) frame.need_value({kNameField}, false, false);
   for (const PropertyPlan& property : plan.properties) {
     if (property.offenders.empty()) continue;
     for (const FieldId field : property.fields) frame.need_value({field}, false, false);
   }
-  std::string functions = step_functions(units, module);
-  functions += entry_points(describe_code(units, module), module);
+  std::string functions = step_functions(layouts, module);
+  functions += entry_points(describe_code(layouts, module), layouts, module);
   return std::string(nwp_embedded_prelude().view()) + functions + globals.source();
 }
 
 }  // namespace
 
 std::string monitor_module(const Plan& plan, Guards& guards) {
-  return module_with(plan, guards, true, [&](const Operand& code, ModuleParts& module) {
+  return module_with(plan, guards, true, [&](const Operand& code, const auto& /*layouts*/, ModuleParts& module) {
     module.globals.define("@nwp_program", describe_program(plan, code, module));
     return "";
   });
@@ -100,13 +138,16 @@ std::string monitor_module(const Plan& plan, Guards& guards) {
 
 std::string library_module(const Plan& plan, Guards& guards, const std::string& prefix) {
   using runtime::EventKind;
-  return module_with(plan, guards, false, [&](const Operand& code, ModuleParts&) {
+  return module_with(plan, guards, false, [&](const Operand& code, const auto& layouts, ModuleParts& module) {
+    const Words texts = texts_to_mend(layouts, module);
     std::string text = fmt::format(kLibraryFunctions, fmt::arg("prefix", prefix), fmt::arg("code", code),
                                    fmt::arg("status", offsetof(runtime::Core, status)));
     for (const auto& [name, kind] :
          {std::pair("call", EventKind::Call), {"return", EventKind::Return}, {"event", EventKind::Event}}) {
       text += fmt::format(kFeedFunction, fmt::arg("prefix", prefix), fmt::arg("name", name),
-                          fmt::arg("kind", static_cast<int>(kind)));
+                          fmt::arg("kind", static_cast<int>(kind)), fmt::arg("mends", !texts.empty()),
+                          fmt::arg("texts", texts.empty() ? "null" : module.globals.numbers(texts, 4)),
+                          fmt::arg("count", texts.size()), fmt::arg("no_memory", runtime::kMemoryAlert));
     }
     return text;
   });

@@ -78,10 +78,15 @@ class OptimizedModule {
   LLVMModuleRef module_ = nullptr;  // the context owns it
 };
 
+std::string temporary_folder() {
+  const char* chosen = std::getenv("TMPDIR");
+  return chosen != nullptr && chosen[0] != '\0' ? chosen : "/tmp";
+}
+
 // The linker reads and writes only files.
 class ScratchDirectory {
  public:
-  ScratchDirectory() : path_((std::filesystem::temp_directory_path() / "nwp-XXXXXX").string()) {
+  ScratchDirectory() : path_(temporary_folder() + "/nwp-XXXXXX") {
     if (mkdtemp(path_.data()) == nullptr)
       throw std::system_error(errno, std::generic_category(), "cannot create " + path_);
   }

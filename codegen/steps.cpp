@@ -1,7 +1,20 @@
 #include "codegen/steps.h"
 
+#include <cassert>
+
 #include "codegen/lookups.h"
 
+// Writes one function for each kind of event, which steps every machine. The stack has a frame for each open call. For
+// each machine it holds the hedge state of that call's children so far, and the call's context:
+//
+//   a call      pushes a frame:   hedge = 0, context = entered[outer context][outer hedge][letter]
+//   its return  pops the frame:   outer hedge = appended[outer hedge][closed[hedge][letter]]
+//   either then adds alerts[context][hedge] to its result, which stays 0 unless the engine has something to do
+//
+// A letter may depend on the call's fields, which are gone by the return. So the call saves in its frame whatever the
+// other functions ask for, and that is known only once they have been written. Hence all are written twice: the first
+// text is thrown away and serves to collect those needs, the frame is laid out, and the second text has real offsets.
+// The invariant: the second writing asks for nothing that the first did not.
 namespace nwp::codegen {
 
 using namespace ir;
@@ -12,13 +25,13 @@ namespace {
 
 constexpr const char* kStepParameters = "(ptr %core, ptr %values, i64 %place) nounwind";
 
-int64_t state_offset(size_t unit, size_t member) { return sizeof(Core) + unit * sizeof(MachineState) + member; }
+int64_t state_offset(size_t index, size_t member) { return sizeof(Core) + index * sizeof(MachineState) + member; }
 
 // Writes one function.
 class StepWriter {
  public:
-  StepWriter(const std::vector<MachineLayout>& units, ModuleParts& module, const ConstantSets& sets)
-      : units_(units), module_(module), sets_(sets), frame_(module.frame) {}
+  StepWriter(const std::vector<MachineLayout>& layouts, ModuleParts& module, const ConstantSets& sets)
+      : layouts_(layouts), module_(module), sets_(sets), frame_(module.frame) {}
 
   std::string call() {
     begin_step();
@@ -33,7 +46,7 @@ class StepWriter {
     const Operand event = count_event();
     NodeTests outer(module_, sets_, f_, {NodeKind::PendingCall, "%values", level});
     in_both_modes(outer, [&](NodeTests& tests) {
-      for_each_unit(tests, [&](size_t unit) { enter(unit, tests, inner); });
+      for_each_machine(tests, [&](size_t index) { enter(index, tests, inner); });
       save_call(tests, inner);
       if (tests.values.always) return;
       f_.store("i64", event, inner, offsetof(runtime::FrameHeader, event));
@@ -60,14 +73,15 @@ class StepWriter {
     return kind == NodeKind::Event ? end_step("step_event", "") : end_step("step_stray", " noinline optnone");
   }
 
+  // For the end of the trace: the letter that each machine gives a frame's call if it never returns.
   std::string pending_letters() {
     NodeTests tests(module_, sets_, f_, {NodeKind::PendingCall, "", "", "%frame"});
     Lookups lookups(tests, f_, module_.globals);
     for (const bool always : {true, false}) {
       tests.values.always = always;
-      for_each_unit(tests, [&](size_t unit) {
-        if (units_[unit].machine == nullptr) return;
-        f_.store_number(4, lookups.operand(letter_of(unit, tests)), "%letters", 4 * unit);
+      for_each_machine(tests, [&](size_t index) {
+        if (layouts_[index].machine == nullptr) return;
+        f_.store_number(4, lookups.operand(letter_of(index, tests)), "%letters", 4 * index);
       });
     }
     f_.line("ret void");
@@ -78,7 +92,8 @@ class StepWriter {
   Operand top() { return f_.load("ptr", "%core", offsetof(Core, top)); }
 
   void begin_step() {
-    const bool any_lazy = std::ranges::any_of(units_, [](const MachineLayout& unit) { return unit.lazy != nullptr; });
+    const bool any_lazy =
+        std::ranges::any_of(layouts_, [](const MachineLayout& layout) { return layout.lazy != nullptr; });
     f_.line("%alert = alloca i64");
     f_.line("store i64 {}, ptr %alert", any_lazy ? runtime::kLazyAlert : 0);
   }
@@ -104,7 +119,7 @@ class StepWriter {
 
   Operand count_event() { return add_to("%core", offsetof(Core, events), "add", "1"); }
 
-  // Writes `work` for every run, and then in a branch for a run that names offending nodes.
+  // Writes `work` twice: for what every run needs, and then in a branch for what only a run that names offenders does.
   template <class Work>
   void in_both_modes(NodeTests& tests, const Work& work) {
     work(tests);
@@ -117,67 +132,70 @@ class StepWriter {
   }
 
   template <class Visit>
-  void for_each_unit(const NodeTests& tests, const Visit& visit) {
-    for (size_t unit = 0; unit < units_.size(); ++unit) {
-      if (units_[unit].machine == nullptr && units_[unit].lazy == nullptr) continue;
-      if ((units_[unit].role != MachineLayout::Role::Offenders) == tests.values.always) visit(unit);
+  void for_each_machine(const NodeTests& tests, const Visit& visit) {
+    for (size_t index = 0; index < layouts_.size(); ++index) {
+      if (layouts_[index].machine == nullptr && layouts_[index].lazy == nullptr) continue;
+      if ((layouts_[index].role != MachineLayout::Role::Offenders) == tests.values.always) visit(index);
     }
   }
 
   Number read(Frame::Cell cell, const Operand& frame) {
     return cell.width == 0 ? Number(0U) : Number(f_.load_number(cell.width, frame, cell.offset));
   }
-  Number hedge_in(size_t unit, const Operand& frame) {
-    return units_[unit].stateless || frame.empty() ? Number(0U) : read(frame_.hedge(unit), frame);
+  Number hedge_in(size_t index, const Operand& frame) {
+    return layouts_[index].stateless || frame.empty() ? Number(0U) : read(frame_.hedge(index), frame);
   }
-  Number letter_of(size_t unit, const NodeTests& tests) {
+  Number letter_of(size_t index, const NodeTests& tests) {
     const Operand& call = tests.values.sources().call;
-    const bool is_kept = units_[unit].call_settles_letter && !call.empty();
-    const Frame::Cell cell = frame_.letter(unit);
-    return letter_among(units_[unit].machine->automaton.letters,
+    const bool is_kept = layouts_[index].call_settles_letter && !call.empty();
+    const Frame::Cell cell = frame_.letter(index);
+    return letter_among(layouts_[index].machine->automaton.letters,
                         is_kept ? f_.load_number(cell.width, call, cell.offset) : "");
   }
   void write(Frame::Cell cell, const Number& number, const Operand& frame, Lookups& lookups) {
     if (cell.width != 0) f_.store_number(cell.width, lookups.operand(number), frame, cell.offset);
   }
 
-  Operand if_watched(size_t unit, const Operand& bit) {
+  Operand if_watched(size_t index, const Operand& bit) {
     return f_.value("and i64 {}, {}", bit,
-                    f_.load_number(1, "%core", state_offset(unit, offsetof(MachineState, watched))));
+                    f_.load_number(1, "%core", state_offset(index, offsetof(MachineState, watched))));
   }
 
-  void alert_on_verdict(size_t unit, const Number& context, const Number& hedge, Lookups& lookups) {
+  void alert_on_verdict(size_t index, const Number& context, const Number& hedge, Lookups& lookups) {
     static_assert(runtime::kVerdictAlert == 1);
-    const Number decided = lookups.at(units_[unit].alerts, context, units_[unit].machine->automaton.hedges(), hedge);
-    add_to("%alert", 0, "or", if_watched(unit, lookups.operand(decided)));
+    const Number decided =
+        lookups.at(layouts_[index].alerts, context, layouts_[index].machine->automaton.hedges(), hedge);
+    add_to("%alert", 0, "or", if_watched(index, lookups.operand(decided)));
   }
 
-  void note_lazy_letter(size_t unit, NodeTests& tests) {
-    const LazyMachine& lazy = *units_[unit].lazy;
+  void note_lazy_letter(size_t index, NodeTests& tests) {
+    const LazyMachine& lazy = *layouts_[index].lazy;
     const std::array by_kind = {&lazy.event_letters, &lazy.call_letters, &lazy.stray_letters, &lazy.return_letters};
     const Number letter = letter_among(*by_kind[static_cast<size_t>(tests.values.sources().kind)]);
     f_.store_number(4, Lookups(tests, f_, module_.globals).operand(letter), "%core",
-                    state_offset(unit, offsetof(MachineState, letter)));
+                    state_offset(index, offsetof(MachineState, letter)));
   }
 
-  void enter(size_t unit, NodeTests& tests, const Operand& inner) {
-    const MachineLayout& own = units_[unit];
-    if (own.lazy != nullptr) return note_lazy_letter(unit, tests);
+  // A call, for one machine: fills its cells of the new frame.
+  void enter(size_t index, NodeTests& tests, const Operand& inner) {
+    const MachineLayout& own = layouts_[index];
+    if (own.lazy != nullptr) return note_lazy_letter(index, tests);
     Lookups lookups(tests, f_, module_.globals);
     const Contexts& contexts = own.machine->contexts;
     const Operand& level = tests.values.sources().level;
-    const Number outer = read(frame_.context(unit), level);
-    const Number state = lookups.index(outer, contexts.hedges, hedge_in(unit, level));
+    const Number outer = read(frame_.context(index), level);
+    const Number state = lookups.index(outer, contexts.hedges, hedge_in(index, level));
     const std::vector<Guard>& columns = own.call_settles_letter ? own.machine->automaton.letters : contexts.calls;
     Number column = letter_among(columns);
-    if (frame_.letter(unit).width != 0) column = letter_among(columns, lookups.operand(column));
-    write(frame_.letter(unit), column, inner, lookups);
+    if (frame_.letter(index).width != 0) column = letter_among(columns, lookups.operand(column));
+    write(frame_.letter(index), column, inner, lookups);
     const Number context = lookups.at(own.entered, state, columns.size(), column);
-    write(frame_.hedge(unit), 0U, inner, lookups);
-    write(frame_.context(unit), context, inner, lookups);
-    if (!own.is_query()) alert_on_verdict(unit, context, 0U, lookups);
+    write(frame_.hedge(index), 0U, inner, lookups);
+    write(frame_.context(index), context, inner, lookups);
+    if (!own.is_query()) alert_on_verdict(index, context, 0U, lookups);
   }
 
+  // Stores what the return will need. The new level has no previous node yet.
   void save_call(NodeTests& tests, const Operand& inner) {
     const bool always = tests.values.always;
     for (const auto& [atom, saved] : frame_.atoms) {
@@ -197,11 +215,12 @@ class StepWriter {
     }
   }
 
+  // A plain event or a return: a node is complete, and joins its siblings.
   void end_node(const NodeValues::Sources& sources) {
     count_event();
     NodeTests outer(module_, sets_, f_, sources);
     in_both_modes(outer,
-                  [&](NodeTests& tests) { for_each_unit(tests, [&](size_t unit) { append_node(unit, tests); }); });
+                  [&](NodeTests& tests) { for_each_machine(tests, [&](size_t index) { append_node(index, tests); }); });
     if (module_.standalone) f_.store("i8", sources.call.empty() ? "0" : "1", "%core", offsetof(Core, matched));
     remember(outer);
     // Only now has every guard read the node before this one.
@@ -233,76 +252,82 @@ class StepWriter {
                     static_cast<int>(event), passed));
   }
 
-  void append_node(size_t unit, NodeTests& tests) {
-    const MachineLayout& own = units_[unit];
-    if (own.lazy != nullptr) return note_lazy_letter(unit, tests);
+  // For one machine. A query is also stepped as if this node were the one that it asks about.
+  void append_node(size_t index, NodeTests& tests) {
+    const MachineLayout& own = layouts_[index];
+    if (own.lazy != nullptr) return note_lazy_letter(index, tests);
     Lookups lookups(tests, f_, module_.globals);
     const HedgeAutomaton& automaton = own.machine->automaton;
     const Operand& level = tests.values.sources().level;
-    const Number children = hedge_in(unit, tests.values.sources().call);
-    const Number left = hedge_in(unit, level);
-    const Number context = read(frame_.context(unit), level);
-    const Number letter = letter_of(unit, tests);
+    const Number children = hedge_in(index, tests.values.sources().call);
+    const Number left = hedge_in(index, level);
+    const Number context = read(frame_.context(index), level);
+    const Number letter = letter_of(index, tests);
     const auto after = [&](const NumberTable& closed) {
       return lookups.at(own.appended, left, automaton.trees,
                         lookups.at(closed, children, automaton.letters.size(), letter));
     };
     const Number hedge = after(own.closed);
-    write(frame_.hedge(unit), hedge, level, lookups);
-    if (!own.is_query()) return alert_on_verdict(unit, context, hedge, lookups);
+    write(frame_.hedge(index), hedge, level, lookups);
+    if (!own.is_query()) return alert_on_verdict(index, context, hedge, lookups);
 
     const Number asked = after(own.closed_if_asked);
     if (own.role == MachineLayout::Role::Tally) {
       const Operand counted = lookups.operand(lookups.at(own.counted, context, automaton.hedges(), asked));
-      add_to("%core", state_offset(unit, offsetof(MachineState, count)), "add", counted);
+      add_to("%core", state_offset(index, offsetof(MachineState, count)), "add", counted);
       if (!own.can_wait) return;
     }
     const Operand alerts = lookups.operand(lookups.at(own.alerts, context, automaton.hedges(), asked));
     const Operand letter_operand = lookups.operand(letter);
-    alert_tracker(unit, level, alerts, letter_operand, lookups.operand(left));
+    alert_tracker(index, level, alerts, letter_operand, lookups.operand(left));
   }
 
-  void alert_tracker(size_t unit, const Operand& level, Operand alerts, const Operand& letter, const Operand& left) {
-    if (units_[unit].can_wait) {
-      const Operand reach = f_.load("i64", "%core", state_offset(unit, offsetof(MachineState, reach)));
+  // A tracker needs the event if this node may be selected, or if nodes at this level or deeper are still undecided.
+  void alert_tracker(size_t index, const Operand& level, Operand alerts, const Operand& letter, const Operand& left) {
+    if (layouts_[index].can_wait) {
+      const Operand reach = f_.load("i64", "%core", state_offset(index, offsetof(MachineState, reach)));
       const Operand end =
           f_.value("getelementptr i8, ptr {}, i64 {}", f_.load("ptr", "%core", offsetof(Core, base)), reach);
       const Operand waiting = f_.value("zext i1 {} to i64", f_.value("icmp ult ptr {}, {}", level, end));
       alerts = f_.value("or i64 {}, {}", alerts, waiting);
     }
-    const size_t query = unit - (std::ranges::find_if(units_, &MachineLayout::is_query) - units_.begin());
+    const size_t query = index - (std::ranges::find_if(layouts_, &MachineLayout::is_query) - layouts_.begin());
     const auto lane = static_cast<int64_t>(uint64_t{1} << (runtime::kFirstQueryLane + query % runtime::kQueryLanes));
-    f_.when(f_.value("icmp ne i64 {}, 0", if_watched(unit, alerts)), true, [&] {
-      f_.store_number(4, letter, "%core", state_offset(unit, offsetof(MachineState, letter)));
-      f_.store_number(4, left, "%core", state_offset(unit, offsetof(MachineState, left)));
-      f_.store("i8", "1", "%core", state_offset(unit, offsetof(MachineState, unreported)));
+    f_.when(f_.value("icmp ne i64 {}, 0", if_watched(index, alerts)), true, [&] {
+      f_.store_number(4, letter, "%core", state_offset(index, offsetof(MachineState, letter)));
+      f_.store_number(4, left, "%core", state_offset(index, offsetof(MachineState, left)));
+      f_.store("i8", "1", "%core", state_offset(index, offsetof(MachineState, unreported)));
       add_to("%alert", 0, "or", std::to_string(lane));
     });
   }
 
-  const std::vector<MachineLayout>& units_;
+  const std::vector<MachineLayout>& layouts_;
   ModuleParts& module_;
   const ConstantSets& sets_;
   Frame& frame_;
   FunctionText f_;
 };
 
+// As a side effect, the frame learns what they need of it. The call goes last, since it saves what the others need.
+std::string all_steps(const std::vector<MachineLayout>& layouts, ModuleParts& module, const ConstantSets& sets) {
+  const auto writer = [&] { return StepWriter(layouts, module, sets); };
+  std::string text = writer().matched_return();
+  text += writer().pending_letters();
+  text += writer().leaf(NodeKind::Event);
+  text += writer().leaf(NodeKind::StrayReturn);
+  return text += writer().call();
+}
+
 }  // namespace
 
-std::string step_functions(const std::vector<MachineLayout>& units, ModuleParts& module) {
-  const ConstantSets sets(units, module.plan.value_tests, module.guards, module.globals);
-  const auto writer = [&] { return StepWriter(units, module, sets); };
-  const auto write_all = [&] {
-    std::string text = writer().matched_return();
-    text += writer().pending_letters();
-    text += writer().leaf(NodeKind::Event);
-    text += writer().leaf(NodeKind::StrayReturn);
-    // The call goes last, since it saves what the others need.
-    return text += writer().call();
-  };
-  write_all();
+std::string step_functions(const std::vector<MachineLayout>& layouts, ModuleParts& module) {
+  const ConstantSets sets(layouts, module.plan.value_tests, module.guards, module.globals);
+  all_steps(layouts, module, sets);
   module.frame.arrange();
-  return write_all();
+  [[maybe_unused]] const size_t needs = module.frame.needs();
+  std::string text = all_steps(layouts, module, sets);
+  assert(module.frame.needs() == needs);
+  return text;
 }
 
 }  // namespace nwp::codegen

@@ -6,6 +6,6 @@
 namespace nwp::codegen {
 
 // Defines the functions of runtime::Code, and arranges the frame. In an executable they also do what reports need.
-std::string step_functions(const std::vector<MachineLayout>& units, ModuleParts& module);
+std::string step_functions(const std::vector<MachineLayout>& layouts, ModuleParts& module);
 
 }  // namespace nwp::codegen

@@ -1,19 +1,20 @@
 #pragma once
 
 #include "ir/hedge_automaton.h"
+#include "ir/state_id.h"
 
 namespace nwp::ir {
 
 // A nondeterministic automaton with what a monitor needs to determinize it as it goes, and to give verdicts early.
 struct LazyMachine {
   struct Edge {
-    uint32_t from;
-    uint32_t to;
+    StateId from;
+    StateId to;
     friend auto operator<=>(const Edge&, const Edge&) = default;
   };
   using Edges = std::vector<Edge>;
   struct StackMove {
-    uint32_t symbol;
+    StackSymbolId symbol;
     Edges relation;
   };
   // One way to an outcome: some run accepts in the states from `first_wanted`, and none in those from `first_unwanted`.
@@ -42,7 +43,8 @@ struct LazyMachine {
   std::vector<Words> returns_of_call;  // the return letters that can follow
 
   bool exact_returns = true;  // otherwise `returns_of_call` may list too many
-  bool exact_trees = true;    // otherwise some way's trees leave out the unwanted automaton
+  bool exact_tests = true;
+  bool exact_trees = true;  // otherwise some way's trees leave out the unwanted automaton
 };
 
 }  // namespace nwp::ir

@@ -11,7 +11,8 @@ struct Contexts {
   uint32_t hedges = 0;
   Words entered;                  // kNone where the outcome is already certain
   std::vector<Outcome> possible;  // for each context and hedge state: the outcomes of all continuations
-  // In these two cases `possible` may hold more than can happen.
+  // In these three cases `possible` may hold more than can happen.
+  bool exact_tests = true;
   bool exact_returns = true;
   bool ignores_stack = false;
 

@@ -4,11 +4,6 @@
 
 namespace nwp::ir {
 
-uint32_t NestedAutomaton::add_state(bool is_final) {
-  final.push_back(is_final);
-  return states() - 1;
-}
-
 void NestedAutomaton::add(const Transition& transition, Budget& budget) {
   if (transition.guard == kNever) return;
   budget.spend(20);
@@ -27,18 +22,6 @@ Outgoing::Outgoing(const NestedAutomaton& automaton)
                 return std::tie(left.move, left.symbol, left) < std::tie(right.move, right.symbol, right);
               });
   }
-}
-
-Outgoing::Transitions Outgoing::from(uint32_t state) const {
-  return all().subspan(starts_[state], starts_[state + 1] - starts_[state]);
-}
-
-Outgoing::Transitions Outgoing::from(uint32_t state, Move move) const {
-  return std::ranges::equal_range(from(state), move, {}, &Transition::move);
-}
-
-Outgoing::Transitions Outgoing::popping(uint32_t state, uint32_t symbol, Move move) const {
-  return std::ranges::equal_range(from(state, move), symbol, {}, &Transition::symbol);
 }
 
 }  // namespace nwp::ir

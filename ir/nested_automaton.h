@@ -1,6 +1,9 @@
 #pragma once
 
+#include <algorithm>
+
 #include "ir/guards/algebra.h"
+#include "ir/state_id.h"
 
 namespace nwp::ir {
 
@@ -19,9 +22,9 @@ enum class Move : uint8_t {
 // none asks for the node's kind.
 struct Transition {
   Move move = Move::Event;
-  uint32_t from = 0;
-  uint32_t to = 0;
-  uint32_t symbol = 0;  // pushed or popped
+  StateId from = 0;
+  StateId to = 0;
+  StackSymbolId symbol = 0;  // pushed or popped
   Guard guard = kAlways;
   uint32_t weight = 0;  // names an element of a monoid of the caller's; 0 is the identity
 
@@ -39,7 +42,10 @@ struct NestedAutomaton {
   std::vector<Transition> transitions;
 
   uint32_t states() const { return final.size(); }
-  uint32_t add_state(bool is_final);
+  StateId add_state(bool is_final) {
+    final.push_back(is_final);
+    return states() - 1;
+  }
   // Leaves out a transition whose guard is kNever.
   void add(const Transition& transition, Budget& budget);
 };
@@ -52,9 +58,13 @@ class Outgoing {
   explicit Outgoing(const NestedAutomaton& automaton);
 
   Transitions all() const { return transitions_; }
-  Transitions from(uint32_t state) const;
-  Transitions from(uint32_t state, Move move) const;
-  Transitions popping(uint32_t state, uint32_t symbol, Move move = Move::Return) const;
+  Transitions from(StateId state) const { return all().subspan(starts_[state], starts_[state + 1] - starts_[state]); }
+  Transitions from(StateId state, Move move) const {
+    return std::ranges::equal_range(from(state), move, {}, &Transition::move);
+  }
+  Transitions popping(StateId state, StackSymbolId symbol, Move move = Move::Return) const {
+    return std::ranges::equal_range(from(state, move), symbol, std::less<uint32_t>(), &Transition::symbol);
+  }
 
  private:
   std::vector<Transition> transitions_;

@@ -19,9 +19,9 @@ void include(Traits& whole, const Traits& part) {
 }
 
 void read_along(Axis axis, Traits& inside) {
-  const bool upward = axis == Axis::Parent || axis == Axis::Ancestor;
+  const AxisTraits own = traits_of(axis);
   // The nodes above one that has ended are still open, and so may be those above an earlier node.
-  inside.outlasts_node |= outlasts_node(axis) || (upward && (inside.reads_return || inside.selects));
+  inside.outlasts_node |= own.outlasts_node || (own.is_upward && (inside.reads_return || inside.selects));
   inside.selects = true;
   inside.needs_node = !is_global(axis);
 }
@@ -35,22 +35,25 @@ void read_at(uint32_t variable, Traits& inside) {
 
 }  // namespace
 
-bool outlasts_node(Axis axis) {
+AxisTraits traits_of(Axis axis) {
   switch (axis) {
     case Axis::Node:
     case Axis::Root:
-    case Axis::LaterSibling:
-    case Axis::LaterNode:
-      return true;
-    case Axis::Child:
-    case Axis::Descendant:
+      return {.is_global = true, .outlasts_node = true};
     case Axis::Parent:
     case Axis::Ancestor:
+      return {.is_upward = true};
+    case Axis::LaterSibling:
+    case Axis::LaterNode:
+      return {.is_about_order = true, .outlasts_node = true};
     case Axis::EarlierSibling:
     case Axis::EarlierNode:
+      return {.is_about_order = true};
+    case Axis::Child:
+    case Axis::Descendant:
       break;
   }
-  return false;
+  return {};
 }
 
 bool Traits::uses(uint32_t variable) const { return std::ranges::binary_search(variables, variable); }

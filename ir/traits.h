@@ -45,9 +45,14 @@ inline bool is_plain_operation(const Term& term) {
   return term.op < Term::Op::Variable && (term.type != Type::Float || term.arity() == 0);
 }
 
-inline bool is_global(Axis axis) { return axis == Axis::Node || axis == Axis::Root; }
+struct AxisTraits {
+  bool is_global = false;       // it is the same at every node
+  bool is_upward = false;       // its nodes are open while the current one is
+  bool is_about_order = false;  // which nodes it has depends on the order of siblings
+  bool outlasts_node = false;   // it can gain nodes after the current one has ended
+};
+AxisTraits traits_of(Axis axis);
 
-// Whether an axis can gain nodes after the current one has ended.
-bool outlasts_node(Axis axis);
+inline bool is_global(Axis axis) { return traits_of(axis).is_global; }
 
 }  // namespace nwp::ir

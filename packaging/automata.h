@@ -15,3 +15,4 @@
 #include "passes/nested/trim.h"
 #include "passes/proof/realize.h"
 #include "passes/tree/operations.h"
+#include "passes/tree/tree_algebra.h"

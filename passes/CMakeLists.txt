@@ -15,6 +15,7 @@ nwp_library(nwp_passes
   logic/pattern_automaton.cpp
   logic/recursion.cpp
   logic/selection.cpp
+  logic/substitute.cpp
   logic/survey.cpp
   logic/translator.cpp
   monitor/judges.cpp

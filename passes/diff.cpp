@@ -1,7 +1,8 @@
 #include "passes/diff.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "ir/guards/print.h"
 #include "ir/merge.h"
 #include "passes/logic/survey.h"
 #include "passes/proof/prover.h"
@@ -44,9 +45,21 @@ std::vector<PolicyDifference::Change> forbidden_only_by(const std::vector<Policy
   return changes;
 }
 
+std::string reading_of(const Specification& policy) {
+  if (!policy.input) return "no `input` item";
+  std::set<std::string> options;
+  for (const auto& [name, value] : policy.input->options)
+    options.insert(value.empty() ? name : name + " = " + ir::quoted(value));
+  return fmt::format("`input {}{}{}`", policy.input->format, options.empty() ? "" : " with ", fmt::join(options, ", "));
+}
+
 }  // namespace
 
 PolicyDifference diff(const Specification& old_policy, const Specification& new_policy, Budget& budget) {
+  if (reading_of(old_policy) != reading_of(new_policy)) {
+    return {.other_input =
+                fmt::format("the old has {}, and the new has {}", reading_of(old_policy), reading_of(new_policy))};
+  }
   Specification both = old_policy;
   const Specification new_items = merge(both, new_policy);
   const std::vector<PolicyRule> old_rules = rules_of(old_policy, both);

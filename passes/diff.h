@@ -16,6 +16,8 @@ struct PolicyDifference {
     std::optional<ir::Trace> trace;
     std::string reason;  // why there is no trace
   };
+  // If the two read an input differently, how. They then see different traces, and nothing else is compared.
+  std::optional<std::string> other_input;
   std::vector<ir::Field> fields;
   std::vector<Change> newly_forbidden;
   std::vector<Change> newly_allowed;

@@ -1,8 +1,20 @@
 """The compiler's processor time and memory, against `g++ -O2` on a hello-world program with <iostream>."""
+import itertools
 import os
 import pathlib
 
 from harness import HERE, Bench, Command, mebibytes, milliseconds, print_table, ratio
+
+
+def wide_rules(bench: Bench, kind: str, count: int) -> pathlib.Path:
+    """A list of banned values, and one test of 200 fields."""
+    values = ", ".join(str(7 * i * i) if kind == "int" else f'"user-{7 * i * i}"' for i in range(count))
+    fields = [f"f{i}" for i in range(200)]
+    rules = bench.scratch / f"wide-{kind}-{count}.nwp"
+    rules.write_text("".join(f"field {name}: int\n" for name in fields)
+                     + f"field n: {kind}\nproperty listed = no node[n in [{values}]]\n"
+                     + f"property marked = no node[has {' or has '.join(fields)}]\n")
+    return rules
 
 
 def run(bench: Bench) -> None:
@@ -15,6 +27,8 @@ def run(bench: Bench) -> None:
         "`check`, 30 rules": [bench.nwp, "check", HERE / "service-policy.nwp"],
         "`build`, no-determinization.nwp": [bench.nwp, "build", HERE / "no-determinization.nwp", "-o", built],
     }
+    for kind, count in itertools.product(("int", "string"), (10_000, 30_000)):
+        work[f"`build`, a list of {count:,} {kind}s"] = [bench.nwp, "build", wide_rules(bench, kind, count), "-o", built]
     ultimate = pathlib.Path(os.environ.get("NWP_SHARED_DIR", HERE.parents[1] / "shared")) / "public/ultimate"
     for states, last_pass in (6422, "trim"), (19044, "reduce"):
         if (rules := ultimate / f"large-{states}-states.nwp").exists():

@@ -39,6 +39,8 @@ class Diagrams {
   uint64_t topics(Guard guard) const { return nodes_[guard.index].topics; }
   uint64_t topics(AtomId atom) const { return placements_[atom.index].topics; }
 
+  // Whether the atom and the first of the guard cannot both hold.
+  bool excludes(AtomId atom, Guard guard) const;
   // The atom that comes first in any of `guards`, of which one at least is not constant.
   AtomId first_atom(std::span<const Guard> guards) const;
   // What is left of `guard` once `atom` is known. No atom of the guard may come before it.
@@ -55,7 +57,6 @@ class Diagrams {
     Guard condition, then, otherwise, result;
   };
 
-  bool excludes(AtomId atom, Guard guard) const;
   Guard make(AtomId atom, Guard low, Guard high);
 
   Budget& budget_;

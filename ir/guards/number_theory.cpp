@@ -16,6 +16,7 @@ namespace {
 constexpr unsigned kSolverEffort = 4'000'000;
 constexpr uint64_t kStepsPerEffort = 100;
 constexpr uint64_t kStepsPerQuery = 40'000;
+constexpr uint64_t kStepsPerEvaluation = 30;
 constexpr uint64_t kStepsPerDefeat = 400'000'000;
 // That count misses some work on large numbers, so the clock stands behind it.
 constexpr unsigned kSolverMilliseconds = 2000;
@@ -173,6 +174,29 @@ class Decoder {
   int size_ = 0;
 };
 
+// A cube, with a long list of tests `x != constant` set aside. Z3 takes quadratic time or worse on such a list, and
+// nearly all of it is idle: so it is told only of those that its answers run into.
+struct SplitCube {
+  static constexpr size_t kMostPassedOn = 32;
+
+  SplitCube(const Guards& guards, Cube cube) {
+    for (const Literal part : cube)
+      (is_positive(part) || !equates_constant(guards, part) ? rest : excluded).push_back(part);
+    if (excluded.size() > kMostPassedOn) return;
+    rest.assign(cube.begin(), cube.end());
+    excluded.clear();
+  }
+
+  static bool equates_constant(const Guards& guards, Literal part) {
+    const Atom& atom = guards[atom_of(part)];
+    return atom.kind == Atom::Kind::Equal && guards.terms()[atom.left].op == Term::Op::Slot &&
+           guards.terms()[atom.right].is_literal();
+  }
+
+  Words rest;
+  Words excluded;
+};
+
 class NumberTheory final : public Theory {
  public:
   explicit NumberTheory(Guards& guards)
@@ -180,30 +204,37 @@ class NumberTheory final : public Theory {
     z3::params settings(context_);
     settings.set("rlimit", kSolverEffort);
     settings.set("timeout", kSolverMilliseconds);
+    settings.set("ctrl_c", false);  // or Z3 would take SIGINT for itself, and just answer "unknown"
     solver_.set(settings);
   }
 
-  bool consistent(Cube cube) override { return check(question(cube)) != z3::unsat; }
+  bool consistent(Cube cube) override {
+    if (const std::optional<bool> answer = by_its_one_value(cube)) return *answer;
+    SplitCube split(guards_, cube);
+    if (split.rest.empty()) return true;  // a list cannot use up all the values of a type
+    const std::vector<Slot> slots = slots_of(guards_, cube);
+    z3::expr asked = question(split.rest, slots);
+    const z3::check_result answer = check_excluding(asked, split.excluded, slots);
+    if (answer == z3::unknown) undecided.emplace_back(cube.begin(), cube.end());
+    return answer != z3::unsat;
+  }
 
   bool solve(Cube cube, Label& label) override {
-    z3::expr asked = question(cube);
-    if (check(asked) != z3::sat) return false;
-    z3::model model = *model_;
+    SplitCube split(guards_, cube);
     const std::vector<Slot> slots = slots_of(guards_, cube);
+    z3::expr asked = question(split.rest, slots);
+    if (check_excluding(asked, split.excluded, slots) != z3::sat) return false;
+    Label found = latest_values(slots);
     for (const Slot slot : slots) {
       for (const z3::expr& wish : plain_values(slot, cube)) {
-        if (check(asked && wish) != z3::sat) continue;
-        asked = asked && wish;
-        model = *model_;
+        z3::expr wished = asked && wish;
+        if (check_excluding(wished, split.excluded, slots) != z3::sat) continue;
+        asked = wished;
+        found = latest_values(slots);
         break;
       }
     }
-    for (const Slot slot : slots) {
-      const z3::expr value = model.eval(encoder_.variable(slot), true);
-      if (guards_.type(slot) == Type::Bits) label.values[slot] = value.get_numeral_uint64();
-      if (guards_.type(slot) == Type::Int) label.values[slot] = value.get_numeral_int64();
-      if (guards_.type(slot) == Type::Float) label.values[slot] = float_of_rank(value.get_numeral_int64());
-    }
+    for (const auto& [slot, value] : found.values) label.values[slot] = value;
     return true;
   }
 
@@ -234,10 +265,58 @@ class NumberTheory final : public Theory {
   }
 
  private:
-  z3::expr question(Cube cube) {
+  z3::expr question(Cube cube, const std::vector<Slot>& slots) {
     z3::expr result = encoder_.cube(cube);
-    for (const Slot slot : slots_of(guards_, cube)) result = result && encoder_.in_range(slot);
+    for (const Slot slot : slots) result = result && encoder_.in_range(slot);
     return result;
+  }
+
+  // A cube that reads one field, and says which value that has, needs no solver.
+  std::optional<bool> by_its_one_value(Cube cube) const {
+    const auto* fixing = std::find_if(cube.data(), cube.data() + cube.size(), [&](Literal part) {
+      return is_positive(part) && SplitCube::equates_constant(guards_, part);
+    });
+    if (fixing == cube.data() + cube.size() || slots_of(guards_, cube).size() > 1) return std::nullopt;
+    const Atom& atom = guards_[atom_of(*fixing)];
+    const Term& constant = guards_.terms()[atom.right];
+    if (constant.type == Type::Int && constant.number != static_cast<int64_t>(constant.number)) return false;
+    Label label;
+    label.values[guards_.terms()[atom.left].slot] = constant.type == Type::Float ? Value(constant.real)
+                                                    : constant.type == Type::Int
+                                                        ? Value(static_cast<int64_t>(constant.number))
+                                                        : Value(static_cast<uint64_t>(constant.number));
+    guards_.budget().spend(kStepsPerEvaluation * cube.size());
+    return std::ranges::all_of(cube, [&](Literal part) { return holds_of(label, part); });
+  }
+
+  bool holds_of(const Label& label, Literal part) const {
+    return evaluate(guards_, guards_[atom_of(part)], label) == is_positive(part);
+  }
+
+  // `asked` gains those of `excluded` that it takes. Each round adds twice as many, since values often come in runs.
+  z3::check_result check_excluding(z3::expr& asked, const Words& excluded, const std::vector<Slot>& slots) {
+    for (size_t reach = 1;; reach *= 2) {
+      const z3::check_result answer = check(asked);
+      if (answer != z3::sat || excluded.empty()) return answer;
+      guards_.budget().spend(kStepsPerEvaluation * excluded.size());
+      const Label label = latest_values(slots);
+      const size_t hit =
+          std::ranges::find_if_not(excluded, [&](Literal part) { return holds_of(label, part); }) - excluded.begin();
+      if (hit == excluded.size()) return answer;
+      const size_t first = hit - std::min(hit, reach);
+      asked = asked && encoder_.cube(WordSpan(excluded).subspan(first, std::min(excluded.size(), hit + reach) - first));
+    }
+  }
+
+  Label latest_values(const std::vector<Slot>& slots) {
+    Label label;
+    for (const Slot slot : slots) {
+      const z3::expr value = model_.eval(encoder_.variable(slot), true);
+      if (guards_.type(slot) == Type::Bits) label.values[slot] = value.get_numeral_uint64();
+      if (guards_.type(slot) == Type::Int) label.values[slot] = value.get_numeral_int64();
+      if (guards_.type(slot) == Type::Float) label.values[slot] = float_of_rank(value.get_numeral_int64());
+    }
+    return label;
   }
 
   z3::check_result check(const z3::expr& formula) {
@@ -285,7 +364,7 @@ class NumberTheory final : public Theory {
   z3::context context_;
   z3::solver solver_;
   Encoder encoder_;
-  std::optional<z3::model> model_;
+  z3::model model_{context_};
   std::set<AtomId> defeating_atoms_;  // were in a cube that no elimination managed
   uint32_t effort_ = 0;
 };

@@ -1,5 +1,7 @@
 #include "ir/guards/solver.h"
 
+#include <set>
+
 #include "ir/guards/evaluate.h"
 
 namespace nwp::ir {
@@ -57,6 +59,16 @@ bool Solver::concerns(Guard guard, Cube part) const {
       part, [&](Literal one) { return (diagrams.topics(atom_of(one)) & diagrams.topics(guard)) != 0; });
 }
 
+bool Solver::has_given_up_on(std::span<const Guard> guards) const {
+  if (!numbers_ || numbers_->undecided.empty()) return false;
+  std::set<AtomId> tested;
+  for (const Guard guard : guards)
+    std::ranges::copy(guards_.diagrams().atoms(guard), std::inserter(tested, tested.end()));
+  return std::ranges::any_of(numbers_->undecided, [&](const Words& cube) {
+    return std::ranges::all_of(cube, [&](Literal part) { return tested.contains(atom_of(part)); });
+  });
+}
+
 bool Solver::part_consistent(Cube part) {
   return remembered(by_part_, parts_.intern(part), [&] { return theory(part).consistent(part); });
 }
@@ -95,7 +107,13 @@ bool Solver::search(Guard guard, Words cube) {
   Words key = live;
   key.push_back(guard.index);
   return remembered(by_search_, searches_.intern(key), [&] {
-    return search(node.high, extended(live, node.atom, true)) || search(node.low, extended(live, node.atom, false));
+    // Of a list of constants for one field, each rules out the others, so only the way past them all needs to say so.
+    Words past_all = live;
+    for (;; node = guards_.diagrams()[node.low]) {
+      if (search(node.high, extended(live, node.atom, true))) return true;
+      past_all = extended(std::move(past_all), node.atom, false);
+      if (!guards_.diagrams().excludes(node.atom, node.low)) return search(node.low, std::move(past_all));
+    }
   });
 }
 

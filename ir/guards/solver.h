@@ -12,6 +12,9 @@ class Solver {
   bool satisfiable(Guard guard);
   std::optional<Label> example(Guard guard);
 
+  // Whether it has given up on some combination of the tests in these guards.
+  bool has_given_up_on(std::span<const Guard> guards) const;
+
   bool consistent(Cube cube);
   // The parts of a cube that share no slot, each sorted.
   std::vector<Words> independent_parts(Cube cube) const;

@@ -18,6 +18,8 @@ class Theory {
   virtual bool solve(Cube cube, Label& label) = 0;
   // The condition on the other slots under which some value of `slot` satisfies the cube, if it can be worked out.
   virtual std::optional<Guard> eliminate(Cube cube, Slot slot) = 0;
+
+  std::vector<Words> undecided;  // the cubes that count as consistent only because it gave up
 };
 
 // Ints, bits and floats, by Z3.

@@ -1,10 +1,30 @@
 #include "passes/hedge/contexts.h"
 
+#include <cassert>
 #include <numeric>
 
 #include "ir/congruence.h"
 #include "passes/hedge/real_states.h"
 
+// A hedge automaton reads the children of a call without knowing what is around that call, so its state alone does not
+// say whether a verdict is certain. A context says it: for each state that those children may be in, it gives the
+// outcomes of the whole trace that are still possible. Two stacks of open calls with the same answers are one context.
+//
+//   no node["a" and some child["b"]]       hedge states: 0 nothing yet, 1 a "b" among them, 2 an offender inside
+//   at the top, or in any other call       0: holds or fails    1: holds or fails    2: fails
+//   in a call "a"                          0: holds or fails    1: fails             2: fails
+//
+// Contexts are found from the top down. An open call ends in one of two ways. If the trace ends first, the call becomes
+// an open tree and nothing follows it; if it returns, it becomes a closed tree and anything may follow. So a context
+// has two entries for each hedge state, and the context inside a call is worked out from the one outside in three
+// steps:
+//
+//   afterward   for each tree that the call may become: the outer entries once that tree has been appended
+//   leaving     for each state of its children: what comes of ending, or of returning, right now
+//   context     for each such state: what comes of any further children, and then of leaving
+//
+// Each step's result is interned, since most stacks lead to one that has been seen. The invariant: the outcome of
+// ending now is among the possible ones, and appending a tree never makes an outcome possible that was not.
 namespace nwp::passes {
 
 using namespace ir;
@@ -37,7 +57,13 @@ void spread_back(std::vector<Outcome>& outcomes, const Sources& sources, Budget&
 
 class ContextSearch {
  public:
-  enum class Goal : uint8_t { Verdict, Query, Trim, Ending };
+  // What the contexts are for says where the search may stop.
+  enum class Goal : uint8_t {
+    Verdict,  // where the outcome is certain
+    Query,    // nowhere, since any node may still be asked about
+    Trim,     // where the trace can no longer be accepted
+    Ending,   // nowhere; and only the outcome of ending now is wanted
+  };
 
   ContextSearch(const HedgeAutomaton& automaton, const Words& closed_if_asked, Goal goal, Guards& guards)
       : automaton_(automaton),
@@ -50,26 +76,17 @@ class ContextSearch {
         afterwards_(budget_),
         leavings_(budget_) {
     result_.hedges = automaton.hedges();
-    can_be_.resize(automaton.trees);
-    for (const uint32_t tree : relevant_.open_trees) can_be_[tree] = pack(0xff, 0);
-    for (const uint32_t tree : relevant_.closed_trees) can_be_[tree] |= pack(0, 0xff);
+    entries_that_count_.resize(automaton.trees);
+    for (const uint32_t tree : relevant_.open_trees) entries_that_count_[tree] = pack(kAnyOutcome, kNoOutcome);
+    for (const uint32_t tree : relevant_.closed_trees) entries_that_count_[tree] |= pack(kNoOutcome, kAnyOutcome);
   }
 
+  // Without a projection, no call returns.
   void run(Projection* projection) {
     split_calls(projection);
     add_top_context();
-    const Sources inner_sources = sources(relevant_.inner_hedges, real_.closed_trees);
-    for (uint32_t context = 0; context < contexts_.size(); ++context) {
-      budget_.hold(4 * (result_.entered.size() + result_.hedges * calls_.size()) * 3);
-      result_.entered.resize(result_.entered.size() + result_.hedges * calls_.size(), kNone);
-      if (context > 0 && !goes_on(context, 0)) continue;
-      for (const uint32_t hedge : context == 0 ? real_.top_hedges : real_.inner_hedges) {
-        if (!goes_on(context, hedge)) continue;
-        const uint32_t afterward = afterward_of(context, hedge, inner_sources);
-        std::copy_n(&entered_by_afterward_[afterward * calls_.size()], calls_.size(),
-                    &result_.entered[(size_t{context} * result_.hedges + hedge) * calls_.size()]);
-      }
-    }
+    inner_sources_ = sources(relevant_.inner_hedges, real_.closed_trees);
+    for (uint32_t context = 0; context < contexts_.size(); ++context) enter_calls_from(context);
   }
 
   Contexts& contexts() { return result_; }
@@ -82,8 +99,25 @@ class ContextSearch {
     Words matched;
   };
 
-  // The outcome if the trace ends now, and the outcomes of all continuations.
+  static constexpr Outcome kAnyOutcome = kHolds | kAnyFailure;
+
+  // The two entries of a hedge state: the outcome if the trace ends now, and the outcomes of all continuations.
   static uint32_t pack(Outcome ending, Outcome possible) { return ending | possible << 8; }
+  static Outcome ending_in(uint32_t entries) { return entries; }
+  static Outcome possible_in(uint32_t entries) { return entries >> 8; }
+
+  // Fills the context's rows of Contexts::entered, which may add contexts.
+  void enter_calls_from(uint32_t context) {
+    budget_.hold(4 * (result_.entered.size() + result_.hedges * calls_.size()) * 3);
+    result_.entered.resize(result_.entered.size() + result_.hedges * calls_.size(), kNone);
+    if (context > 0 && !goes_on(context, 0)) return;
+    for (const uint32_t left : context == 0 ? real_.top_hedges : real_.inner_hedges) {
+      if (!goes_on(context, left)) continue;
+      const uint32_t afterward = afterward_of(context, left);
+      std::copy_n(&entered_by_afterward_[afterward * calls_.size()], calls_.size(),
+                  &result_.entered[(size_t{context} * result_.hedges + left) * calls_.size()]);
+    }
+  }
 
   bool goes_on(uint32_t context, uint32_t hedge) const {
     if (goal_ == Goal::Verdict) return is_undecided(result_.outcomes(context, hedge));
@@ -118,23 +152,36 @@ class ContextSearch {
     return result;
   }
 
-  // `possible` starts as what can come of returning at once.
+  // The trace may also end here, or inside one more call that never returns.
+  void add_endings(const std::vector<Outcome>& ending, const Words& hedges, std::vector<Outcome>& possible) {
+    budget_.spend(hedges.size() * real_.open_trees.size() / 4);
+    const Outcome any_ending = std::reduce(ending.begin(), ending.end(), kNoOutcome, std::bit_or<Outcome>());
+    for (const uint32_t hedge : hedges) {
+      Outcome found = ending[hedge];
+      for (auto tree = real_.open_trees.begin(); tree != real_.open_trees.end() && found != any_ending; ++tree)
+        found |= ending[automaton_.append(hedge, *tree)];
+      possible[hedge] |= found;
+    }
+  }
+
+  // The third step. `possible` starts as what can come of returning at once.
   uint32_t add_context(const std::vector<Outcome>& ending, std::vector<Outcome> possible, const Words& hedges,
                        const Sources& sources) {
     if (goal_ != Goal::Ending) {
-      budget_.spend(hedges.size() * real_.open_trees.size() / 4);
-      const Outcome any_ending = std::reduce(ending.begin(), ending.end(), kNoOutcome, std::bit_or<Outcome>());
-      for (const uint32_t hedge : hedges) {
-        Outcome found = ending[hedge];
-        const uint32_t* row = &automaton_.appended[size_t{hedge} * automaton_.trees];
-        for (auto tree = real_.open_trees.begin(); tree != real_.open_trees.end() && found != any_ending; ++tree)
-          found |= ending[row[*tree]];
-        possible[hedge] |= found;
-      }
+      add_endings(ending, hedges, possible);
       spread_back(possible, sources, budget_);
+      assert(std::ranges::all_of(hedges, [&](uint32_t hedge) {
+        const auto allows_as_much = [&](uint32_t shorter) { return (possible[hedge] & ~possible[shorter]) == 0; };
+        return (ending[hedge] & ~possible[hedge]) == 0 && std::ranges::all_of(sources[hedge], allows_as_much);
+      }));
     }
+    return intern_context(ending, std::move(possible));
+  }
+
+  uint32_t intern_context(const std::vector<Outcome>& ending, std::vector<Outcome> possible) {
     // The top level is kept apart from the rest by a longer key: only there can a return have no call.
     Words key(automaton_.hedges() + (contexts_.size() == 0 ? 1 : 0));
+    // If entering the call has decided the trace, the monitor never looks further, so all such contexts are alike.
     const bool settled = goal_ == Goal::Verdict && contexts_.size() > 0 && !is_undecided(possible[0]);
     if (settled) std::ranges::fill(possible, Outcome{possible[0]});
     for (uint32_t hedge = 0; hedge < automaton_.hedges(); ++hedge)
@@ -154,35 +201,37 @@ class ContextSearch {
                 sources(relevant_.top_hedges, trees));
   }
 
-  // A call's context depends on what is before it only through what would follow each tree that it can become.
-  uint32_t afterward_of(uint32_t context, uint32_t left, const Sources& inner_sources) {
+  // The first step, for a call that comes after siblings in the state `left`. Gives the number of the afterward.
+  uint32_t afterward_of(uint32_t context, uint32_t left) {
     budget_.spend(automaton_.trees / 2);
-    const WordSpan row = contexts_[context];
+    const WordSpan outer = contexts_[context];
+    const WordSpan with_tree = WordSpan(automaton_.appended).subspan(size_t{left} * automaton_.trees, automaton_.trees);
     afterward_.resize(automaton_.trees);
-    std::ranges::transform(WordSpan(automaton_.appended).subspan(size_t{left} * automaton_.trees, automaton_.trees),
-                           can_be_, afterward_.begin(),
-                           [row](uint32_t hedge, uint32_t mask) { return row[hedge] & mask; });
+    std::ranges::transform(with_tree, entries_that_count_, afterward_.begin(),
+                           [outer](uint32_t hedge, uint32_t mask) { return outer[hedge] & mask; });
     const uint32_t id = afterwards_.intern(afterward_);
-    if (id * calls_.size() == entered_by_afterward_.size()) {
-      for (const CallClass& call : calls_) entered_by_afterward_.push_back(enter(afterward_, call, inner_sources));
-    }
+    const bool is_new = id * calls_.size() == entered_by_afterward_.size();
+    for (size_t call = 0; is_new && call < calls_.size(); ++call)
+      entered_by_afterward_.push_back(context_inside(calls_[call]));
     return id;
   }
 
-  uint32_t enter(const Words& afterward, const CallClass& call, const Sources& inner_sources) {
+  // The second step, from `afterward_`, and then the third if this leaving is new.
+  uint32_t context_inside(const CallClass& call) {
     budget_.spend(automaton_.hedges() * (2 + call.matched.size()));
     std::vector<Outcome> ending(automaton_.hedges());
     std::vector<Outcome> returning(automaton_.hedges());
-    for (const uint32_t hedge : relevant_.ending_hedges)
-      ending[hedge] = afterward[automaton_.close(hedge, call.pending)];
-    for (const uint32_t hedge : relevant_.inner_hedges) {
-      for (const uint32_t letter : call.matched) returning[hedge] |= afterward[automaton_.close(hedge, letter)] >> 8;
+    for (const uint32_t children : relevant_.ending_hedges)
+      ending[children] = ending_in(afterward_[automaton_.close(children, call.pending)]);
+    for (const uint32_t children : relevant_.inner_hedges) {
+      for (const uint32_t letter : call.matched)
+        returning[children] |= possible_in(afterward_[automaton_.close(children, letter)]);
     }
     Words leaving(automaton_.hedges());
     std::ranges::transform(ending, returning, leaving.begin(), pack);
     const uint32_t id = leavings_.intern(leaving);
     if (id == context_by_leaving_.size()) {
-      context_by_leaving_.push_back(add_context(ending, returning, relevant_.inner_hedges, inner_sources));
+      context_by_leaving_.push_back(add_context(ending, returning, relevant_.inner_hedges, inner_sources_));
     }
     return context_by_leaving_[id];
   }
@@ -195,13 +244,16 @@ class ContextSearch {
   RealStates relevant_;  // also with a node that is being asked about
   std::vector<CallClass> calls_;
   Contexts result_;
-  std::vector<Outcome> endings_;
+  std::vector<Outcome> endings_;  // laid out as Contexts::possible is
+  Sources inner_sources_;         // for each hedge state, those that one more closed tree leads to it
+  // By tree, a mask: the ending counts only if the tree can be open, and what is possible only if it can be closed.
+  // Leaving out the rest lets more afterwards be equal.
+  Words entries_that_count_;
+  Words afterward_;  // the latest
   Interner contexts_;
   Interner afterwards_;
-  Words can_be_;  // by tree: a mask for its ending if it can be open, and for what is possible if it can be closed
-  Words afterward_;
-  Words entered_by_afterward_;
   Interner leavings_;
+  Words entered_by_afterward_;  // for each afterward and class of call, a context
   Words context_by_leaving_;
 };
 

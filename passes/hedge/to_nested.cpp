@@ -31,7 +31,7 @@ class Unfolding {
 
   NestedAutomaton run(const std::vector<Outcome>& endings) {
     if (alive_(0, 0)) result_.initial = {states_.intern({0, 0})};
-    for (uint32_t state = 0; state < states_.size(); ++state) {
+    for (StateId state = 0; state < states_.size(); ++state) {
       const uint32_t context = states_[state][0];
       result_.add_state(endings[size_t{context} * contexts_.hedges + states_[state][1]] == kHolds);
       add_nodes({.move = Move::Event, .from = state}, NodeKind::Event, state, 0);
@@ -45,12 +45,12 @@ class Unfolding {
 
  private:
   struct Caller {
-    uint32_t state;
-    uint32_t symbol;
+    StateId state;
+    StackSymbolId symbol;
     Guard calls;
   };
 
-  void add_calls(uint32_t state) {
+  void add_calls(StateId state) {
     std::map<uint32_t, Guard> by_context;
     for (uint32_t call = 0; call < contexts_.calls.size(); ++call) {
       const uint32_t inner = contexts_.enter(states_[state][0], states_[state][1], call);
@@ -64,7 +64,7 @@ class Unfolding {
     if (!by_context.empty()) ++result_.symbols;
   }
 
-  void add_returns(uint32_t state, const Caller& caller) {
+  void add_returns(StateId state, const Caller& caller) {
     add_nodes({.move = Move::Return, .from = state, .symbol = caller.symbol, .guard = caller.calls},
               NodeKind::MatchedCall, caller.state, states_[state][1]);
   }

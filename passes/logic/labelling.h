@@ -8,24 +8,25 @@
 namespace nwp::passes {
 
 // Works out the value of some tracks at every node, as an attribute grammar with finite attributes: a summary comes up
-// from each hedge and tree, and a context goes down into each. A summary of 0 is the empty hedge's.
+// from each hedge and tree, and a surrounding goes down into each. A summary of 0 is the empty hedge's.
 struct Labelling {
   using Rule = std::function<uint32_t(uint32_t, uint32_t)>;
 
   ir::Words tracks;
   std::vector<std::vector<bool>> valuations{{false}, {true}};  // of the tracks
   std::vector<ir::Guard> letters;                              // they may ask about the tracks
-  uint32_t hedge_contexts = 1;
-  uint32_t tree_contexts = 1;
-  uint32_t top_context = 0;
+  uint32_t hedge_surroundings = 1;
+  uint32_t tree_surroundings = 1;
+  uint32_t top_surrounding = 0;
 
   // Each rule gives 0 unless it is set.
   Rule close = none;      // (the children's summary, letter) -> the tree's summary
   Rule append = none;     // (a hedge's summary, a tree's) -> the longer hedge's
-  Rule valuation = none;  // (a tree's context, its children's summary) -> the valuation at its root
-  Rule inside = none;     // (a tree's context, its letter) -> its children's context
-  Rule before = none;     // (a hedge's context, its last tree's summary) -> the context of the hedge before that tree
-  Rule last = none;       // (a hedge's context, the summary before its last tree) -> that tree's context
+  Rule valuation = none;  // (a tree's surrounding, its children's summary) -> the valuation at its root
+  Rule inside = none;     // (a tree's surrounding, its letter) -> its children's surrounding
+  Rule before =
+      none;  // (a hedge's surrounding, its last tree's summary) -> the surrounding of the hedge before that tree
+  Rule last = none;  // (a hedge's surrounding, the summary before its last tree) -> that tree's surrounding
 
   // A forest with this summary anywhere, or one that fails the test at the top, is no trace's.
   uint32_t impossible = ir::kNone;
@@ -45,7 +46,7 @@ Labelling labelling_of(const Selection& selection, uint32_t track, ir::BooleanAl
 void summarize_by(Labelling& labelling, const std::shared_ptr<const ir::HedgeAutomaton>& below);
 
 // The automaton that does on plain forests what `automaton` does on forests that carry the labelling's tracks. A state
-// is a summary with a state of `automaton` for each context, so no subset construction is needed.
+// is a summary with a state of `automaton` for each surrounding, so no subset construction is needed.
 ir::HedgeAutomaton substitute(const ir::HedgeAutomaton& automaton, const Labelling& labelling, ir::Guards& guards);
 
 }  // namespace nwp::passes

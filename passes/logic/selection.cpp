@@ -58,7 +58,23 @@ class PatternLinker {
 
 }  // namespace
 
-bool reads_in_reverse(Axis axis) { return axis >= Axis::Ancestor; }
+bool reads_in_reverse(Axis axis) {
+  switch (axis) {
+    case Axis::Node:
+    case Axis::Root:
+    case Axis::Child:
+    case Axis::Descendant:
+    case Axis::Parent:
+      return false;
+    case Axis::Ancestor:
+    case Axis::LaterSibling:
+    case Axis::EarlierSibling:
+    case Axis::LaterNode:
+    case Axis::EarlierNode:
+      break;
+  }
+  return true;
+}
 
 Selection selection_of(const Formulas& formulas, const Formula& formula, const std::function<Guard(FormulaId)>& guard,
                        BooleanAlgebra& algebra) {

@@ -58,8 +58,7 @@ class Surveyor {
   }
 
   void note(Axis axis, bool in_order) {
-    const bool along_stack = axis == Axis::Parent || axis == Axis::Ancestor;
-    result.about_order |= axis >= Axis::LaterSibling || (in_order && !along_stack);
+    result.about_order |= traits_of(axis).is_about_order || (in_order && !traits_of(axis).is_upward);
   }
 
   const Specification& specification_;

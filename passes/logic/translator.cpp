@@ -3,6 +3,7 @@
 #include <utility>
 #include "ir/shares.h"
 
+#include "ir/traits.h"
 #include "passes/hedge/explore.h"
 #include "passes/logic/gating.h"
 #include "passes/logic/recursion.h"
@@ -93,7 +94,7 @@ Words Translator::tracks_read(const HedgeAutomaton& automaton) const {
 
 bool Translator::is_global(uint32_t track) const {
   const Formula& formula = formulas_[FormulaId(track)];
-  return formula.op == Formula::Op::Automaton || formula.axis == Axis::Node || formula.axis == Axis::Root;
+  return formula.op == Formula::Op::Automaton || ir::is_global(formula.axis);
 }
 
 Selection Translator::selection(FormulaId formula) {

@@ -4,6 +4,7 @@
 
 #include <cassert>
 
+#include "ir/guards/solver.h"
 #include "ir/parts.h"
 #include "ir/shares.h"
 #include "passes/hedge/contexts.h"
@@ -36,8 +37,13 @@ std::optional<std::string> late_because(bool is_late, std::string_view reason) {
   return is_late ? std::optional(fmt::format("a verdict may come late: {}", reason)) : std::nullopt;
 }
 
-constexpr std::string_view kInexactReturns =
-    "the solver cannot work out what a call's values leave possible for its return";
+// For the contexts of a machine, or a lazy machine.
+template <class Analysis>
+std::optional<std::string> lateness_from_solver(const Analysis& analysis) {
+  if (!analysis.exact_tests) return late_because(true, "the solver gave up on whether some of its tests can hold");
+  return late_because(!analysis.exact_returns,
+                      "the solver cannot work out what a call's values leave possible for its return");
+}
 
 }  // namespace
 
@@ -55,10 +61,10 @@ std::optional<std::string> lateness(const MachinePlan& judge) {
   const auto of_machine = [](const Machine& machine) {
     return machine.contexts.ignores_stack
                ? late_because(true, "the analysis of its open calls passes the budget, which --budget raises")
-               : late_because(!machine.contexts.exact_returns, kInexactReturns);
+               : lateness_from_solver(machine.contexts);
   };
   const auto of_lazy = [](const LazyMachine& lazy) -> std::optional<std::string> {
-    if (lazy.exact_trees) return late_because(!lazy.exact_returns, kInexactReturns);
+    if (lazy.exact_trees) return lateness_from_solver(lazy);
     const bool holds_late = std::ranges::any_of(
         lazy.ways, [](const auto& way) { return way.outcome == kFails && way.first_unwanted < way.end; });
     return fmt::format("\"{}\" may come late: its hedge relations pass the budget, which --budget raises",
@@ -200,7 +206,12 @@ LazyMachine JudgeChooser::nondeterministic(std::optional<FormulaId> formula) {
   // It is of no use to learn early that the assumptions hold, so for them failing stays possible throughout.
   const std::vector<Difference> fails =
       formula ? goals_.differences(assumed({{*formula, false}})) : std::vector<Difference>{{.wanted = universal()}};
-  return lazy_machine(holds, fails, translator_.projection(), translator_.guards());
+  LazyMachine machine = lazy_machine(holds, fails, translator_.projection(), translator_.guards());
+  for (const auto* letters :
+       {&machine.event_letters, &machine.stray_letters, &machine.call_letters, &machine.return_letters}) {
+    machine.exact_tests &= !translator_.guards().solver().has_given_up_on(*letters);
+  }
+  return machine;
 }
 
 // Past its portion of the budget, the machine gets one context for all stacks, which is right but late.
@@ -211,6 +222,7 @@ Machine JudgeChooser::with_contexts(Machine machine, double portion) {
   });
   const Budget::Allowance allowance(guards.budget());
   machine.contexts = contexts ? std::move(*contexts) : any_context(machine, guards);
+  machine.contexts.exact_tests = !guards.solver().has_given_up_on(machine.automaton.letters);
   return machine;
 }
 

@@ -38,8 +38,8 @@ class DifferenceSearch {
     level_keys_.intern({kNone});
     levels_.emplace_back();
     Pairs start;
-    for (const uint32_t state : unwanted_.initial) start.emplace_back(kNone, state);
-    for (const uint32_t state : wanted_.initial) offer({.state = state, .summary = start});
+    for (const StateId state : unwanted_.initial) start.emplace_back(kNone, state);
+    for (const StateId state : wanted_.initial) offer({.state = state, .summary = start});
     while (!waiting_.empty() && found_ == kNone) {
       const uint32_t item = std::get<2>(waiting_.top());
       waiting_.pop();
@@ -52,7 +52,7 @@ class DifferenceSearch {
   // A way from the start of a level to a state of the wanted automaton, with all that the unwanted one does meanwhile.
   struct Item {
     uint32_t level = 0;
-    uint32_t state = 0;
+    StateId state = 0;
     Pairs summary;
     uint64_t length = 0;
     uint32_t before = kNone;
@@ -190,7 +190,8 @@ class DifferenceSearch {
     if (outer.outdone || inner.outdone) return;
     std::vector<Step> steps;
     for (const Step& push : caller.pushes) {
-      for (const auto& pair : std::ranges::equal_range(inner.summary, push.move->to, {}, &Pairs::value_type::first)) {
+      for (const auto& pair :
+           std::ranges::equal_range(inner.summary, push.move->to.index, {}, &Pairs::value_type::first)) {
         budget_.spend(10);
         for (const Transition& pop : unwanted_moves_.popping(pair.second, push.move->symbol))
           steps.push_back({push.entry, &pop});

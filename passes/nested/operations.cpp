@@ -19,18 +19,18 @@ NestedAutomaton universal() {
 
 NestedAutomaton complete(const NestedAutomaton& automaton, BooleanAlgebra& algebra) {
   NestedAutomaton result = automaton;
-  const uint32_t sink = result.add_state(false);
+  const StateId sink = result.add_state(false);
   result.symbols = std::max(result.symbols, 1U);
   if (result.initial.empty()) result.initial = {sink};
   algebra.budget().hold(sizeof(Transition) * result.states() * result.symbols);
   const Outgoing outgoing(result);
-  for (uint32_t state = 0; state <= sink; ++state) {
-    const auto cover = [&](Move move, uint32_t symbol, Outgoing::Transitions present) {
+  for (StateId state = 0; state <= sink; ++state) {
+    const auto cover = [&](Move move, StackSymbolId symbol, Outgoing::Transitions present) {
       const Guard rest = algebra.complement(algebra.any_of(guards_of(std::vector(present.begin(), present.end()))));
       if (algebra.satisfiable(rest)) result.add({move, state, sink, symbol, rest}, algebra.budget());
     };
     for (const Move move : {Move::Event, Move::Call, Move::ReturnOnEmpty}) cover(move, 0, outgoing.from(state, move));
-    for (uint32_t symbol = 0; symbol < result.symbols; ++symbol)
+    for (StackSymbolId symbol = 0; symbol < result.symbols; ++symbol)
       cover(Move::Return, symbol, outgoing.popping(state, symbol));
   }
   return result;
@@ -74,7 +74,7 @@ NestedAutomaton intersection(const NestedAutomaton& left, const NestedAutomaton&
   for (const uint32_t one : left.initial) {
     for (const uint32_t other : right.initial) result.initial.push_back(states.intern({one, other}));
   }
-  const auto join = [&](uint32_t state, const Transition& one, const Transition& other, uint32_t symbol) {
+  const auto join = [&](StateId state, const Transition& one, const Transition& other, StackSymbolId symbol) {
     const Guard guard = algebra.both(one.guard, other.guard);
     if (!algebra.satisfiable(guard)) return;
     if (one.move == Move::Call) symbol = symbols.intern({one.symbol, other.symbol});
@@ -84,18 +84,18 @@ NestedAutomaton intersection(const NestedAutomaton& left, const NestedAutomaton&
   // state meet the old symbols and a new symbol meet the old states.
   std::vector<Words> symbols_by_left(left.symbols);
   std::vector<std::vector<std::pair<uint32_t, const Transition*>>> exits_by_left(left.symbols);
-  const auto join_returns = [&](uint32_t state, const Transition& one, uint32_t symbol) {
+  const auto join_returns = [&](StateId state, const Transition& one, StackSymbolId symbol) {
     budget.spend(10);
     for (const Transition& other : second.popping(states[state][1], symbols[symbol][1]))
       join(state, one, other, symbol);
   };
   uint32_t symbols_done = 0;
-  for (uint32_t state = 0; state < states.size(); ++state) {
+  for (StateId state = 0; state < states.size(); ++state) {
     result.add_state(left.final[states[state][0]] && right.final[states[state][1]]);
     for (const Transition& one : first.from(states[state][0])) {
       if (one.move == Move::Return) {
         exits_by_left[one.symbol].emplace_back(state, &one);
-        for (const uint32_t symbol : symbols_by_left[one.symbol]) join_returns(state, one, symbol);
+        for (const StackSymbolId symbol : symbols_by_left[one.symbol]) join_returns(state, one, symbol);
       } else {
         for (const Transition& other : second.from(states[state][1], one.move)) join(state, one, other, 0);
       }
@@ -110,7 +110,7 @@ NestedAutomaton intersection(const NestedAutomaton& left, const NestedAutomaton&
 }
 
 NestedAutomaton disjoint_union(NestedAutomaton left, const NestedAutomaton& right, Budget& budget) {
-  for (const uint32_t state : right.initial) left.initial.push_back(left.states() + state);
+  for (const StateId state : right.initial) left.initial.push_back(left.states() + state);
   for (Transition transition : right.transitions) {
     transition.from += left.states();
     transition.to += left.states();
@@ -127,7 +127,7 @@ bool accepts(const NestedAutomaton& automaton, const Trace& trace, const Guards&
   // Each run is its state, with the state that its innermost open call entered.
   using Runs = std::set<std::pair<uint32_t, uint32_t>>;
   Runs runs;
-  for (const uint32_t state : automaton.initial) runs.emplace(0, state);
+  for (const StateId state : automaton.initial) runs.emplace(0, state);
   std::vector<std::set<std::pair<uint32_t, const Transition*>>> open_calls;
   for (const Label& label : node_labels(trace)) {
     guards.budget().spend(200 * runs.size());
@@ -149,7 +149,7 @@ bool accepts(const NestedAutomaton& automaton, const Trace& trace, const Guards&
       for (const auto& [entry, state] : runs) {
         for (const Transition& transition : outgoing.from(state, move)) {
           if (!guards.holds(transition.guard, label)) continue;
-          next.emplace(move == Move::Call ? transition.to : entry, transition.to);
+          next.emplace(move == Move::Call ? transition.to : StateId(entry), transition.to);
           if (move == Move::Call) open_calls.back().emplace(entry, &transition);
         }
       }

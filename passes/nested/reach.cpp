@@ -13,7 +13,7 @@ Reach::Reach(const Outgoing& outgoing, const NestedAutomaton& automaton, Boolean
       entries_by_caller_(states_),
       leavers_by_entry_(states_),
       calls_by_entry_(states_) {
-  for (const uint32_t state : automaton.initial) visits_.intern({states_ + state, state});
+  for (const StateId state : automaton.initial) visits_.intern({states_ + state, state});
   for (uint32_t next = 0; next < visits_.size(); ++next) step(visit(next));
 }
 
@@ -37,7 +37,7 @@ void Reach::step(Visit at) {
       if (!algebra_.satisfiable(call.guard)) continue;
       visits_.intern({call.to, call.to});
       calls_by_entry_[call.to].push_back(&call);
-      for (const uint32_t state : leavers_by_entry_[call.to]) try_exits(call, state);
+      for (const StateId state : leavers_by_entry_[call.to]) try_exits(call, state);
     }
   }
   if (can_leave && !at_top) {
@@ -46,7 +46,7 @@ void Reach::step(Visit at) {
   }
 }
 
-void Reach::try_exits(const Transition& call, uint32_t state) {
+void Reach::try_exits(const Transition& call, StateId state) {
   algebra_.budget().spend(15);
   for (const Move move : {Move::Return, Move::Unwind}) {
     for (const Transition& exit : outgoing_.popping(state, call.symbol, move)) {

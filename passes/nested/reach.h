@@ -12,8 +12,8 @@ class Reach {
   // The run stands at `state`, in a call that entered `entry`. At the top level the entry is the initial state plus
   // the number of states.
   struct Visit {
-    uint32_t entry;
-    uint32_t state;
+    ir::StateId entry;
+    ir::StateId state;
   };
   // A call, and a return that can follow it after a well-matched word.
   struct Match {
@@ -27,11 +27,11 @@ class Reach {
   Visit visit(uint32_t index) const { return {visits_[index][0], visits_[index][1]}; }
   uint32_t find(Visit visit) const { return visits_.find({visit.entry, visit.state}); }
   // The matches whose call leaves `state`.
-  const std::vector<Match>& matches(uint32_t state) const { return matches_[state]; }
+  const std::vector<Match>& matches(ir::StateId state) const { return matches_[state]; }
 
  private:
   void step(Visit visit);
-  void try_exits(const ir::Transition& call, uint32_t state);
+  void try_exits(const ir::Transition& call, ir::StateId state);
 
   const ir::Outgoing& outgoing_;
   ir::BooleanAlgebra& algebra_;

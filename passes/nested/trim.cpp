@@ -19,13 +19,13 @@ class WellNested {
     for (const Transition& move : outgoing.all()) {
       if (move.is_plain() && algebra.satisfiable(move.guard)) sources_[move.to].push_back(move.from);
     }
-    for (uint32_t state = 0; state < states; ++state) {
+    for (StateId state = 0; state < states; ++state) {
       for (const Reach::Match& match : reach.matches(state)) sources_[match.exit->to].push_back(state);
     }
     for (Words& sources : sources_) sort_unique(sources);
   }
 
-  bool leads(uint32_t from, uint32_t to) {
+  bool leads(StateId from, StateId to) {
     budget_.spend(10);
     Words& found = leading_to_[to];
     if (found.empty()) {
@@ -40,7 +40,7 @@ class WellNested {
       std::ranges::sort(found);
       budget_.hold(4 * (stored_ += found.size()));
     }
-    return std::ranges::binary_search(found, from);
+    return std::ranges::binary_search(found, from.index);
   }
 
  private:
@@ -90,7 +90,7 @@ NestedAutomaton surviving(const NestedAutomaton& automaton,
   for (const Transition& move : narrow(numbered).transitions) {
     if (move.weight != 0) kept[move.weight - 1] = true;
   }
-  return restricted(automaton, kept, [&](uint32_t state) { return automaton.final[state]; }, budget);
+  return restricted(automaton, kept, [&](StateId state) { return automaton.final[state]; }, budget);
 }
 
 // A state of the result is a state with the one that its level was entered in: a visit.
@@ -103,7 +103,7 @@ NestedAutomaton weakly_coreduce(const NestedAutomaton& automaton, Guards& guards
     const Reach::Visit visit = reach.visit(index);
     result.add_state(visit.entry >= automaton.states() && automaton.final[visit.state]);
   }
-  for (const uint32_t state : automaton.initial)
+  for (const StateId state : automaton.initial)
     result.initial.push_back(reach.find({automaton.states() + state, state}));
 
   Interner symbols(budget);
@@ -143,14 +143,14 @@ StackCompliant scompliant(const NestedAutomaton& automaton, Budget& budget) {
   StackCompliant compliant;
   NestedAutomaton& result = compliant.automaton;
   Interner states(budget);
-  for (const uint32_t state : automaton.initial) result.initial.push_back(states.intern({state, Empty}));
+  for (const StateId state : automaton.initial) result.initial.push_back(states.intern({state, Empty}));
   for (uint32_t index = 0; index < states.size(); ++index) {
-    const uint32_t state = states[index][0];
+    const StateId state = states[index][0];
     const uint32_t stack = states[index][1];
     result.add_state(automaton.final[state] && stack != WillPop);
     compliant.stack_is_empty.push_back(stack == Empty);
     for (const Transition& move : outgoing.from(state)) {
-      const auto add = [&](uint32_t next_stack, uint32_t symbol) {
+      const auto add = [&](uint32_t next_stack, StackSymbolId symbol) {
         result.add({move.move, index, states.intern({move.to, next_stack}), symbol, move.guard, move.weight}, budget);
       };
       if (move.move == Move::Call) {
@@ -165,7 +165,7 @@ StackCompliant scompliant(const NestedAutomaton& automaton, Budget& budget) {
     }
   }
   result.symbols = 3 * automaton.symbols;
-  for (uint32_t symbol = 0; symbol < result.symbols; ++symbol) compliant.is_bottom.push_back(symbol % 3 == Empty);
+  for (StackSymbolId symbol = 0; symbol < result.symbols; ++symbol) compliant.is_bottom.push_back(symbol % 3 == Empty);
   return compliant;
 }
 
@@ -174,14 +174,14 @@ NestedAutomaton extend(const StackCompliant& compliant, Budget& budget) {
   for (Transition& move : result.transitions) {
     if (move.move == Move::ReturnOnEmpty) move.move = Move::StrayEvent;
   }
-  const uint32_t unwinding = result.add_state(false);
-  const uint32_t unwound = result.add_state(true);
-  for (uint32_t state = 0; state < unwinding; ++state) {
+  const StateId unwinding = result.add_state(false);
+  const StateId unwound = result.add_state(true);
+  for (StateId state = 0; state < unwinding; ++state) {
     if (result.final[state])
       result.add({Move::End, state, compliant.stack_is_empty[state] ? unwound : unwinding}, budget);
     result.final[state] = false;
   }
-  for (uint32_t symbol = 0; symbol < result.symbols; ++symbol) {
+  for (StackSymbolId symbol = 0; symbol < result.symbols; ++symbol) {
     result.add({Move::Unwind, unwinding, compliant.is_bottom[symbol] ? unwound : unwinding, symbol}, budget);
   }
   return result;
@@ -197,7 +197,7 @@ NestedAutomaton retract(const NestedAutomaton& extended, Budget& budget) {
     kept.push_back(move.move != Move::End && move.move != Move::Unwind);
   }
   // The states of the trap go with the transitions that enter them.
-  return restricted(result, kept, [&](uint32_t state) { return result.final[state]; }, budget);
+  return restricted(result, kept, [&](StateId state) { return result.final[state]; }, budget);
 }
 
 NestedAutomaton reduce(const NestedAutomaton& automaton, Projection& projection, Guards& guards) {
@@ -218,8 +218,8 @@ NestedAutomaton reduce(const NestedAutomaton& automaton, Projection& projection,
     }
   }
   for (uint32_t index = 0; index < states.size(); ++index) {
-    const uint32_t state = states[index][0];
-    const uint32_t goal = states[index][1];
+    const StateId state = states[index][0];
+    const StateId goal = states[index][1];
     result.add_state(state == goal && automaton.final[goal]);
     for (const Transition& move : outgoing.from(state)) {
       if (!move.is_plain()) continue;
@@ -235,7 +235,7 @@ NestedAutomaton reduce(const NestedAutomaton& automaton, Projection& projection,
       exits = guards.either(exits, exit->guard);
       const uint32_t known = returns.size();
       if (returns.intern({static_cast<uint32_t>(exit - outgoing.all().data()), goal}) < known) continue;
-      const uint32_t from = states.intern({exit->from, exit->from});
+      const StateId from = states.intern({exit->from, exit->from});
       result.add({exit->move, from, states.intern({exit->to, goal}), symbols.intern({exit->symbol, goal}), exit->guard,
                   exit->weight},
                  budget);

@@ -1,5 +1,5 @@
 # These two are also what an embedded library carries. The core needs only the C library.
-add_library(nwp_engine_core OBJECT core.cpp)
+add_library(nwp_engine_core OBJECT core.cpp mend.cpp)
 nwp_own_target(nwp_engine_core)
 target_compile_options(nwp_engine_core PRIVATE -fno-exceptions -fvisibility=hidden)
 add_library(nwp_engine_lazy OBJECT lazy/engine.cpp lazy/outlook.cpp lazy/step_cache.cpp lazy/run_pairs.cpp)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -27,8 +28,10 @@ class Antichain {
   bool insert(Prospect prospect) {
     if (is_empty(prospect.wanted)) return false;
     work_ += 2 * live_.size() + prospect.unwanted.size();
+    const Digest digest(prospect.unwanted);
     for (size_t at = 0; at < live_.size(); ++at) {
-      const Prospect& old = all_[live_[at]];
+      if (!live_[at].digest.may_be_within(digest)) continue;
+      const Prospect& old = all_[live_[at].index];
       if (!is_subset(old.unwanted, prospect.unwanted) || subtract(prospect.wanted, old.wanted)) continue;
       // What outdid this prospect is likely to outdo the next.
       std::swap(live_[at], live_[at / 2]);
@@ -36,8 +39,9 @@ class Antichain {
       return false;
     }
     work_ += 2 * live_.size();
-    std::erase_if(live_, [&](size_t index) {
-      Prospect& old = all_[index];
+    std::erase_if(live_, [&](const Live& live) {
+      if (!digest.may_be_within(live.digest)) return false;
+      Prospect& old = all_[live.index];
       if (!is_subset(prospect.unwanted, old.unwanted)) return false;
       if (old.unwanted == prospect.unwanted) {
         for (size_t at = 0; at < old.wanted.size(); ++at) prospect.wanted[at] |= old.wanted[at];
@@ -46,7 +50,7 @@ class Antichain {
       old = Prospect();
       return true;
     });
-    live_.push_back(all_.size());
+    live_.push_back({digest, all_.size()});
     all_.push_back(std::move(prospect));
     return true;
   }
@@ -66,6 +70,23 @@ class Antichain {
   }
 
  private:
+  // The first words of a set, folded in pairs. These lie side by side for all live prospects, and rule out nearly all.
+  struct Digest {
+    explicit Digest(const Bits& bits) {
+      for (size_t at = 0; at < std::min<size_t>(bits.size(), 6); ++at)
+        words[at / 2] |= std::rotl(bits[at], at % 2 == 0 ? 0 : 32);
+    }
+    bool may_be_within(const Digest& other) const {
+      return ((words[0] & ~other.words[0]) | (words[1] & ~other.words[1]) | (words[2] & ~other.words[2])) == 0;
+    }
+
+    uint64_t words[3] = {};
+  };
+  struct Live {
+    Digest digest;
+    size_t index;
+  };
+
   static bool is_subset(const Bits& small, const Bits& large) {
     for (size_t at = 0; at < small.size(); ++at) {
       if ((small[at] & ~large[at]) != 0) return false;
@@ -82,7 +103,7 @@ class Antichain {
   }
 
   std::vector<Prospect> all_;
-  std::vector<size_t> live_;
+  std::vector<Live> live_;
   uint64_t work_ = 0;
 };
 

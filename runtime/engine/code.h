@@ -158,6 +158,7 @@ struct Core {
   ValueRun* values;
   ValueEngine* own_value_engine;
   const Program* program;  // in a run that explains
+  KeptBuffer mended;       // in a library: a copy of the latest event, if its text was not UTF-8
   uint32_t* letters;       // room for Code::pending_letters
 
   MachineState& machine(uint64_t index) { return reinterpret_cast<MachineState*>(this + 1)[index]; }

@@ -202,6 +202,7 @@ void nwp_destroy_v2(Core* core) {
   delete core->own_lazy_engine;
   delete core->values;
   delete core->own_value_engine;
+  std::free(core->mended.data);
   std::free(core->base);
   std::free(core);
 }
@@ -269,13 +270,7 @@ Alert nwp_grow_v2(Core* core) {
 }
 
 Alert nwp_keep_v2(KeptBuffer* buffer, const char* text, uint64_t size) {
-  if (size > buffer->capacity) {
-    const uint64_t capacity = size + size / 2;
-    auto* data = static_cast<char*>(std::malloc(capacity));
-    if (data == nullptr) return kMemoryAlert;
-    std::free(buffer->data);
-    *buffer = {data, capacity};
-  }
+  if (!reserve(*buffer, size)) return kMemoryAlert;
   std::memcpy(buffer->data, text, size);
   return 0;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdlib>
+
 #include "runtime/engine/code.h"
 #include "runtime/engine/constants.h"
 
@@ -27,6 +29,17 @@ class LazyEngine {
   virtual LazyRun* make_run(uint64_t machine) noexcept = 0;
 };
 
+// Makes room for so many bytes, and need not keep those that are there. False when memory runs out.
+inline bool reserve(KeptBuffer& buffer, uint64_t size) {
+  if (size <= buffer.capacity) return true;
+  const uint64_t capacity = size + size / 2;
+  auto* data = static_cast<char*>(std::malloc(capacity));
+  if (data == nullptr) return false;
+  std::free(buffer.data);
+  buffer = {data, capacity};
+  return true;
+}
+
 extern "C" {
 
 // Null when memory runs out. The core makes an engine of its own for each that it needs and is not given.
@@ -47,6 +60,9 @@ Alert nwp_grow_v2(Core* core);
 Alert nwp_keep_v2(KeptBuffer* buffer, const char* text, uint64_t size);
 uint32_t nwp_find_word_v2(const Constant* table, uint64_t mask, uint64_t word);
 uint32_t nwp_find_text_v2(const Constant* table, uint64_t mask, const char* text, uint64_t size);
+
+// The event, or a copy with U+FFFD for each bad byte in these fields. Null when memory runs out.
+const Value* nwp_mend_text_v2(Core* core, const Value* values, const uint32_t* texts, uint64_t count);
 
 LazyEngine* nwp_make_lazy_engine_v2(const Code* code, uint64_t cache_bytes);
 }

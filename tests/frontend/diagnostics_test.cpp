@@ -174,7 +174,7 @@ TEST(Diagnostics, Names) {
           {"field y: strng", "strng", "not a type of a field", "string"},
           {"field y: formula", "formula", "not a type of a field"},
           {"field time: float", "float", "the built-in field `time` has the type int"},
-          {"let a = some child\nlet b = parent.a", "a", "no selection"},
+          {"let a = some child\nlet b = parent.a", "a", "cannot follow a dot"},
           {"let a = is call\nlet b = has a", "a", "`a` is a formula"},
           {"let a = 1\nlet b = has a", "a", "`a` is a constant"},
           {"let a = x(1)", "x(1)", "takes no arguments, not 1"},

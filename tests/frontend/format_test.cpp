@@ -5,6 +5,7 @@
 #include "frontend/parse/parse.h"
 #include "tests/frontend/sources.h"
 #include "tests/support/random_source.h"
+#include "tests/support/random_values.h"
 
 namespace nwp::testing {
 namespace {
@@ -78,6 +79,8 @@ TEST(Format, ChangesNoTokenAndIsIdempotentWithCommentsAnywhere) {
     sources.push_back(frontend::read_file(path).bytes);
   Random random(1);
   for (int count = 0; count < 150; ++count) sources.push_back(random_source(random, {.depth = 3, .neighbours = true}));
+  for (int count = 0; count < 30; ++count) sources.push_back(random_value_source(random, 3, 3));
+  EXPECT_GT(sources.size(), 220);
   for (const std::string& source : sources) {
     expect_harmless(source);
     std::string scattered;

@@ -150,6 +150,26 @@ TEST(Guards, ProjectionIsExactWithLargeFactorsAndDivisors) {
   }
 }
 
+TEST(Guards, ALongListOfConstantsIsDecidedExactly) {
+  Budget budget(0.1);
+  Guards guards(budget);
+  const Slot slot{guards.add_field({"n", "n", Type::Int})};
+  const auto is = [&](Relation relation, int64_t number) {
+    return guards.compare(guards.term(slot), relation, guards.term(Value(number)));
+  };
+  std::vector<Guard> members;
+  for (int64_t number = 0; number < 3000; ++number) {
+    if (number != 70) members.push_back(is(Relation::Equal, number));
+  }
+  const Guard listed = guards.any_of(members);
+  const Guard unlisted = guards.without(is(Relation::GreaterEqual, 0), listed);
+  EXPECT_FALSE(guards.overlap(listed, is(Relation::Less, 0)));
+  EXPECT_TRUE(guards.overlap(listed, is(Relation::Greater, 2998)));
+  EXPECT_FALSE(guards.overlap(unlisted, is(Relation::Less, 70)));
+  EXPECT_EQ(guards.example(guards.both(unlisted, is(Relation::Less, 200))).value_or(Label()).values[slot],
+            Value(int64_t{70}));
+}
+
 TEST(Guards, KnowTheEdgesOfEachType) {
   for (const char* source :
        {"n > 9223372036854775807", "n + 1 < n", "w < 0", "f > 0.5 and f < 0.5000000000000001", "f == 0 and f != -0.0",

@@ -84,6 +84,7 @@ TEST(Regex, AgreesWithRe2) {
 
 TEST(Regex, PlainTestsAgreeWithTheStandardLibrary) {
   ir::Budget budget;
+  size_t found = 0;
   for (const uint64_t seed : seeds(300)) {
     Random random(seed);
     const std::string part = random.pick({"", "a", "aa", "ab", "aba", "é", "a😀", ".", "\n"});
@@ -95,7 +96,9 @@ TEST(Regex, PlainTestsAgreeWithTheStandardLibrary) {
     EXPECT_EQ(passes(ir::TextTest::Contains, text), text.find(part) != std::string::npos);
     EXPECT_EQ(passes(ir::TextTest::StartsWith, text), text.starts_with(part));
     EXPECT_EQ(passes(ir::TextTest::EndsWith, text), text.ends_with(part));
+    found += !part.empty() && text.find(part) != std::string::npos ? 1 : 0;
   }
+  EXPECT_GT(found, 100);
 }
 
 TEST(Regex, RefusesWhatRe2Refuses) {

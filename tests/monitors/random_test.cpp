@@ -53,8 +53,14 @@ class Trial {
   ~Trial() { std::filesystem::remove_all(folder_); }
 
   void build(const std::string& flags) {
-    EXPECT_EQ(shell(NWP_COMMAND " build rules.nwp -o monitor " + flags), 0) << errors_;
+    // With this, the generated code is linked with engines that have sanitizers; see tests/sanitized/run.
+    const char* link = std::getenv("NWP_LINK_MONITOR");
+    const std::string output = link == nullptr ? " -o monitor " : " --emit llvm -o rules.ll ";
+    EXPECT_EQ(shell(NWP_COMMAND " build rules.nwp" + output + flags), 0) << errors_;
     late_ = errors_;
+    if (link == nullptr) return;
+    EXPECT_EQ(shell(std::string(link) + " rules.ll -o monitor"), 0) << errors_;
+    errors_ = late_;
   }
 
   bool may_be_late(const Property& property) const {
@@ -83,6 +89,7 @@ class Trial {
       violated = violated || !*entry.holds;
     }
     EXPECT_EQ(status, violated ? 1 : 0) << errors_;
+    EXPECT_FALSE(said("Sanitizer")) << errors_;
     return report;
   }
 

@@ -76,12 +76,15 @@ TEST(NestedAutomata, InclusionGivesARealCounterexampleOrThereIsNone) {
 
 TEST(NestedAutomata, AnAutomatonIsEquivalentToItsDeterminizationAndNotToItsComplement) {
   SmallWorld world;
+  size_t compared = 0;
   for (const uint64_t seed : seeds(60)) {
     Random random(seed);
     const NestedAutomaton automaton = world.tame_automaton(random, 3);
     EXPECT_FALSE(find_disagreement(automaton, determinize(automaton, world.guards), world.guards)) << seed;
     EXPECT_TRUE(find_disagreement(automaton, complement(automaton, world.guards), world.guards)) << seed;
+    compared += find_accepted(automaton, world.guards) ? 1 : 0;
   }
+  EXPECT_GT(compared, 20) << "automata that accept something";
 }
 
 TEST(NestedAutomata, AReturnMustFitTheCallThatWasMade) {

@@ -43,6 +43,7 @@ TEST(Translation, AutomataAgreeWithTheDirectEvaluator) {
       }
     }
   }
+  EXPECT_GT(compiled, 600);
   EXPECT_LT(too_large * 30, compiled);
   EXPECT_EQ(operators.size(), static_cast<size_t>(Formula::Op::Recursive) + 1);
   EXPECT_EQ(axes.size(), static_cast<size_t>(Axis::EarlierNode) + 1);

@@ -101,6 +101,7 @@ TEST(Trimming, LeavesNoDeadEndAndNoIdleTransition) {
 
 TEST(Trimming, CoreduceKeepsDeterminism) {
   SmallWorld world;
+  size_t compared = 0;
   for (const uint64_t seed : seeds(30)) {
     Random random(seed);
     const NestedAutomaton automaton = determinize(world.tame_automaton(random, 2), world.guards);
@@ -115,7 +116,9 @@ TEST(Trimming, CoreduceKeepsDeterminism) {
     const NestedAutomaton result = coreduce(input, world.projection, world.guards);
     EXPECT_TRUE(is_deterministic(result, world.guards)) << seed;
     EXPECT_FALSE(find_disagreement(input, result, world.guards)) << seed;
+    compared += result.transitions.empty() ? 0 : 1;
   }
+  EXPECT_GT(compared, 5) << "automata that are not empty";
 }
 
 // Caralp, Reynier and Talbot, section 5: after the event, the k-th return must pop the first of two symbols.

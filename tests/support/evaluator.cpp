@@ -319,7 +319,8 @@ bool Evaluator::may_grow(const ir::Formula& selection, Place place) {
   using enum ir::Axis;
   if (!is_prefix_ || has_missed_deadline(selection.operands[0])) return false;
   if (selection.axis == Child || selection.axis == Descendant) return is_open(place.value());
-  if (selection.axis != LaterSibling) return ir::outlasts_node(selection.axis);
+  if (selection.axis != LaterSibling)
+    return selection.axis == Node || selection.axis == Root || selection.axis == LaterNode;
   const std::optional<size_t> parent = forest_[place.value()].parent;
   return !parent || is_open(*parent);
 }

@@ -38,27 +38,30 @@ std::vector<size_t> Forest::along(ir::Axis axis, std::optional<size_t> from) con
 
 bool Forest::is_on(ir::Axis axis, std::optional<size_t> from, size_t node) const {
   const Node& other = nodes_[node];
-  if (axis == ir::Axis::Node) return true;
-  if (axis == ir::Axis::Root) return !other.parent;
-  const Node& current = nodes_[from.value()];
+  const Node& current = nodes_[from.value_or(node)];
   switch (axis) {
+    case ir::Axis::Node:
+      break;
+    case ir::Axis::Root:
+      return !other.parent;
     case ir::Axis::Child:
       return other.parent == from;
     case ir::Axis::Descendant:
-      return is_above(*from, node);
+      return is_above(from.value(), node);
     case ir::Axis::Parent:
       return current.parent == node;
     case ir::Axis::Ancestor:
-      return is_above(node, *from);
+      return is_above(node, from.value());
     case ir::Axis::LaterSibling:
       return other.parent == current.parent && other.start > current.start;
     case ir::Axis::EarlierSibling:
       return other.parent == current.parent && other.start < current.start;
     case ir::Axis::LaterNode:
       return current.end && other.start > *current.end;
-    default:
+    case ir::Axis::EarlierNode:
       return other.end && *other.end < current.start;
   }
+  return true;
 }
 
 bool Forest::is_above(size_t upper, size_t lower) const {
