@@ -151,6 +151,7 @@ TEST(Guards, ProjectionIsExactWithLargeFactorsAndDivisors) {
 }
 
 TEST(Guards, ALongListOfConstantsIsDecidedExactly) {
+  using namespace ir;
   Budget budget(0.1);
   Guards guards(budget);
   const Slot slot{guards.add_field({"n", "n", Type::Int})};
