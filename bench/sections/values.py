@@ -23,7 +23,7 @@ def run(bench: Bench) -> None:
 
     rows = []
     for output in "json", "text":
-        flags = ["--output", output]
+        flags = ["--jobs", "1", "--output", output]
         rows += [
             row(f"`keyed.nwp`, {output}", [bounded, few, *flags], "simdjson", [read_only, "keyed", few], 3),
             row(f"`keyed-growing.nwp`, {output}", [growing, few, *flags], "simdjson", [read_only, "keyed", few], 6),
