@@ -9,7 +9,10 @@
 //
 //   a call      pushes a frame:   hedge = 0, context = entered[outer context][outer hedge][letter]
 //   its return  pops the frame:   outer hedge = appended[outer hedge][closed[hedge][letter]]
-//   either then adds alerts[context][hedge] to its result, which stays 0 unless the engine has something to do
+//   an event or a stray return is a node without children, closed and appended at once
+//   each then ORs alerts[context][hedge] into its result, which stays 0 unless the engine has something to do
+//
+// A query also works out each step as if this node were the marked one. A lazy machine only has its letter found here.
 //
 // A letter may depend on the call's fields, which are gone by the return. So the call saves in its frame whatever the
 // other functions ask for, and that is known only once they have been written. Hence all are written twice: the first
@@ -52,7 +55,7 @@ class StepWriter {
       f_.store("i64", event, inner, offsetof(runtime::FrameHeader, event));
       f_.store("i64", "%place", inner, offsetof(runtime::FrameHeader, place));
     });
-    remember(outer);
+    feed_value_engine(outer);
     return end_step("step_call", "");
   }
 
@@ -222,7 +225,7 @@ class StepWriter {
     in_both_modes(outer,
                   [&](NodeTests& tests) { for_each_machine(tests, [&](size_t index) { append_node(index, tests); }); });
     if (module_.standalone) f_.store("i8", sources.call.empty() ? "0" : "1", "%core", offsetof(Core, matched));
-    remember(outer);
+    feed_value_engine(outer);
     // Only now has every guard read the node before this one.
     in_both_modes(outer, [&](NodeTests& tests) {
       for (const auto& [slot, kept] : frame_.values) {
@@ -234,7 +237,7 @@ class StepWriter {
   }
 
   // Hands the event to the engine for values, with a bit for each test that it passes if it starts a node.
-  void remember(NodeTests& tests) {
+  void feed_value_engine(NodeTests& tests) {
     if (module_.plan.value_rules.empty()) return;
     const NodeKind kind = tests.values.sources().kind;
     Operand passed = "0";

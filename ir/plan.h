@@ -77,7 +77,7 @@ struct PropertyPlan {
     std::string text;
     Machine selected;
   };
-  std::vector<Tally> tallies;  // one for each `every`
+  std::vector<Tally> tallies;  // one for each plain `every` at the top of the rule that fits the budget
 
   bool lists_offenders() const {
     return has_offenders && (!offenders.empty() || std::holds_alternative<ValueMachine>(judge));

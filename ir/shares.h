@@ -6,8 +6,10 @@ namespace nwp::ir::share {
 
 // Monitoring a formula (passes/monitor/judges.cpp):
 //   1. If it relates values: the engine for values, with automata for the plain operands of its connectives.
-//   2. If it has pieces: steps 3 to 5 for the whole, with kWhole; failing that, all of this for each piece.
-//   3. If it has a nondeterministic part: a deterministic machine, with kFirstTry.
+//   2. If it has pieces: steps 3 to 5 for the whole, with kWhole. If that fails or leaves no contexts, all of this for
+//      each operand, or step 5 for each clause.
+//   3. If it has a nondeterministic part, such as an `automaton` or a large count: a deterministic machine, with
+//   kFirstTry.
 //   4. If so: the nondeterministic engine.
 //   5. A deterministic machine.
 //   6. The engine for values, which takes anything.
@@ -16,7 +18,9 @@ inline constexpr double kFirstTry = 0.05;
 
 // The machines that only reports need (passes/monitor/plan.cpp). Without one, a report says less.
 inline constexpr double kOffenders = 0.4;
+inline constexpr double kOffendersOfAllClauses = 0.1;  // failing that, kOffenders for each
 inline constexpr double kTally = 0.15;
+inline constexpr double kTallyOfTooLarge = 0.01;  // the rule's own machine has passed the budget
 inline constexpr double kContextsOfQuery = 0.25;  // of the query's own share
 
 // Ridding an automaton of its tracks (passes/logic/translator.cpp): ungated, then gated, then ungated with the rest.

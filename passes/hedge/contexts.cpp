@@ -13,11 +13,12 @@
 //   no node["a" and some child["b"]]       hedge states: 0 nothing yet, 1 a "b" among them, 2 an offender inside
 //   at the top, or in any other call       0: holds or fails    1: holds or fails    2: fails
 //   in a call "a"                          0: holds or fails    1: fails             2: fails
+//   in a call "b" in that, or once failed  0: fails             1: fails             2: fails
 //
 // Contexts are found from the top down. An open call ends in one of two ways. If the trace ends first, the call becomes
-// an open tree and nothing follows it; if it returns, it becomes a closed tree and anything may follow. So a context
-// has two entries for each hedge state, and the context inside a call is worked out from the one outside in three
-// steps:
+// an open tree and nothing follows it; if it returns, it becomes a closed tree and anything may follow (real_states.h
+// says which trees there can be). So a context has two entries for each hedge state: the outcome if the trace ends now,
+// and the outcomes of all continuations. The context inside a call is worked out from the one outside in three steps:
 //
 //   afterward   for each tree that the call may become: the outer entries once that tree has been appended
 //   leaving     for each state of its children: what comes of ending, or of returning, right now
@@ -108,7 +109,8 @@ class ContextSearch {
 
   // Fills the context's rows of Contexts::entered, which may add contexts.
   void enter_calls_from(uint32_t context) {
-    budget_.hold(4 * (result_.entered.size() + result_.hedges * calls_.size()) * 3);
+    constexpr uint64_t kCopies = 3;  // a vector that doubles holds its old and its new storage at once
+    budget_.hold(kCopies * sizeof(uint32_t) * (result_.entered.size() + result_.hedges * calls_.size()));
     result_.entered.resize(result_.entered.size() + result_.hedges * calls_.size(), kNone);
     if (context > 0 && !goes_on(context, 0)) return;
     for (const uint32_t left : context == 0 ? real_.top_hedges : real_.inner_hedges) {
@@ -340,8 +342,8 @@ Contexts minimize(const Contexts& contexts, BooleanAlgebra& algebra) {
   }
   for (const uint32_t context : kept) {
     for (uint32_t hedge = 0; hedge < contexts.hedges; ++hedge) {
-      for (uint32_t call = 0; call < columns.size(); ++call)
-        result.entered.push_back(columns[call][result.possible.size()]);
+      const size_t row = result.possible.size();
+      for (const auto& column : columns) result.entered.push_back(column[row]);
       result.possible.push_back(contexts.outcomes(context, hedge));
     }
   }

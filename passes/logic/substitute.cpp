@@ -11,6 +11,7 @@
 //   the state of a subtree       (summary, old state if its surrounding is 0, old state if it is 1)
 //   closing a node "a"           both entries take the children's entry for 1; the node itself has t = 0 or t = 1
 //
+// Hedges and trees each have their own surroundings, and a *valuation* is the tracks' bits at one node (labelling.h).
 // At the top of the trace the surrounding is known, and that entry gives the outcome. The invariant: entry s of a hedge
 // or a tree is the old automaton's state on it, with each track set as the labelling says under surrounding s; and a
 // summary is the same whatever the surrounding.
@@ -43,8 +44,8 @@ class SurroundingMaps {
   std::vector<Words> maps_;
 };
 
-// A state of the new automaton, as words.
-struct Guesses {
+// A view of the integers that make up a state of the new automaton.
+struct NewState {
   WordSpan words;
 
   uint32_t summary() const { return words[0]; }
@@ -84,7 +85,7 @@ class Substitution {
     return letters_[letter].parts[2 * valuation + 1];
   }
 
-  void close(Guesses children, uint32_t letter, Words& tree) const {
+  void close(NewState children, uint32_t letter, Words& tree) const {
     guards_.budget().spend(3 * labelling_.tree_surroundings);
     // A labelling's letters ask about its own tracks only if it is recursive, and then it has one surrounding.
     const uint32_t own_letter = labelling_letter(letter, labelling_.valuation(0, children.summary()));
@@ -99,7 +100,7 @@ class Substitution {
   }
 
   // Each surrounding of the longer hedge gives one to the hedge before the tree, and one to the tree.
-  void append(Guesses left, Guesses tree, Words& hedge) {
+  void append(NewState left, NewState tree, Words& hedge) {
     guards_.budget().spend(labelling_.hedge_surroundings / 2);
     hedge.resize(left.words.size());
     hedge[0] = labelling_.append(left.summary(), tree.summary());
@@ -114,7 +115,7 @@ class Substitution {
         });
   }
 
-  Outcome outcome(Guesses trace) const {
+  Outcome outcome(NewState trace) const {
     return labelling_.fits_top(trace.summary()) ? old_.outcomes[trace.old_state_under(labelling_.top_surrounding)]
                                                 : kNoOutcome;
   }

@@ -15,13 +15,14 @@
 
 // Every judge gives right verdicts. They differ in how soon those come, and in what an event costs: a deterministic
 // machine with exact contexts is both the earliest and the fastest, but it can be exponentially large. So each kind is
-// tried within a budget, from the best down, and a try that fails leaves nothing behind but the time that it took:
+// tried within a budget, from the best down, and a try that fails takes nothing from the next one's allowance:
 //
 //   every node["a"] { some later node["b"] }              one deterministic machine
 //   P1 and P2 and ... and P30                             their product is too large: one machine for each
 //   every node["a"] { at most 100 later node["b"] }       no machine is small enough: the engine for values
 //
-// The last resort takes any formula, so there is always a judge; `lateness` says what has been given up.
+// The last resort takes any formula, so there is always a judge; `lateness` says what has been given up. Only the
+// guards of a single node can still pass the budget, when code is generated for them.
 namespace nwp::passes {
 
 using namespace ir;
@@ -104,11 +105,15 @@ const std::vector<MachinePlan>& JudgeChooser::judges_of_assumptions() {
   std::vector<MachinePlan>& judges = judges_of_assumptions_.emplace();
   if (!plain_assumptions_.empty()) {
     std::optional<MachinePlan> together = attempt(translator_.budget(), 1, [&] { return whole(std::nullopt, 1); });
-    together ? judges.push_back(std::move(*together)) : plain_assumptions_.clear();
+    if (together) {
+      judges.push_back(std::move(*together));
+    } else {
+      plain_assumptions_.clear();
+    }
   }
   for (const Assumption& assumption : specification_.assumptions) {
     if (std::ranges::count(plain_assumptions_, assumption.formula) > 0) continue;
-    judges.emplace_back(ValueMachine{assumption.formula, traits_[assumption.formula].plain});
+    judges.emplace_back(ValueMachine{.formula = assumption.formula, .is_too_large = traits_[assumption.formula].plain});
   }
   return judges;
 }
@@ -125,9 +130,9 @@ MachinePlan JudgeChooser::judge(FormulaId formula) {
   assert(traits_[formula].is_closed());
   if (engine_ == Engine::General) return ValueMachine{formula};
   if (traits_[formula].plain) {
-    judges_of_assumptions();
+    judges_of_assumptions();  // settles which assumptions its automaton takes into account
     std::optional<MachinePlan> automata = attempt(translator_.budget(), 1, [&] { return by_automata(formula); });
-    return automata ? std::move(*automata) : ValueMachine{formula, true};
+    return automata ? std::move(*automata) : ValueMachine{.formula = formula, .is_too_large = true};
   }
   const Formulas& formulas = specification_.formulas;
   if (formulas[formula].is_selection() || pieces_of(formulas, formula).empty()) return ValueMachine{formula};
@@ -153,7 +158,7 @@ Combination JudgeChooser::in_pieces(FormulaId formula) {
   Combination result{.op = by_clause ? Formula::Op::And : formulas[formula].op,
                      .formulas = pieces_of(formulas, formula)};
   for (const FormulaId piece : result.formulas) {
-    const Budget::Allowance allowance(translator_.budget());
+    const Budget::Allowance allowance(translator_.budget());  // a whole one for each piece
     result.operands.push_back(
         by_clause ? with_contexts({.automaton = under_assumptions(translator_.without_offence(formula, piece))}, 1)
                   : judge(piece));

@@ -15,7 +15,8 @@
 //   offenders:  "query" and no ancestor["request"]      names the nodes
 //   tally:      "query"                                 warns if the rule applied to none
 //
-// No verdict depends on a query, so one that passes its share of the budget is just left out.
+// No verdict depends on a query, so one that passes its share of the budget is left out: a tally in silence,
+// and offenders with a warning.
 namespace nwp::passes {
 
 using namespace ir;
@@ -66,7 +67,7 @@ class Planner {
       warn(span, fmt::format("for {}, {}", subject, *reason));
   }
 
-  // The pieces of a rule that its judge can tell apart when it fails.
+  // The parts of a rule that its judge can tell apart when it fails.
   std::vector<FormulaId> parts_to_blame(FormulaId formula, const MachinePlan& judge) const {
     if (const auto* combination = std::get_if<Combination>(&judge)) {
       return combination->op == Formula::Op::And ? combination->formulas : std::vector{formula};
@@ -96,8 +97,7 @@ class Planner {
   }
 
   void add_queries(const Property& property, PropertyPlan& plan) {
-    if (plan.has_offenders && !plan.lists_offenders()) add_offenders(property, plan);
-    if (plan.has_offenders && !plan.lists_offenders()) {
+    if (plan.has_offenders && !plan.lists_offenders() && !add_offenders(property, plan)) {
       warn(property.span,
            fmt::format(
                "the monitor cannot name the nodes that offend `{}`: that passes the budget, which --budget raises",
@@ -105,15 +105,15 @@ class Planner {
     }
     const bool is_too_large = has_judge<ValueMachine>(plan.judge) && lateness(plan.judge);
     for (const FormulaId every : survey(specification_, property.formula).everys) {
-      std::optional<Machine> selected = query(is_too_large ? share::kNativeTest : share::kTally,
+      std::optional<Machine> selected = query(is_too_large ? share::kTallyOfTooLarge : share::kTally,
                                               [&] { return std::vector{translator_.selected(every)}; });
       if (selected)
         plan.tallies.push_back({rule_parts(specification_, property, {every})[0].text, std::move(*selected)});
     }
   }
 
-  // One query that tells the parts apart, or else one for each clause.
-  void add_offenders(const Property& property, PropertyPlan& plan) {
+  // One query that tells the parts apart, or else one for each clause. Returns whether they fit the budget.
+  bool add_offenders(const Property& property, PropertyPlan& plan) {
     const Formula& formula = formulas_[property.formula];
     const auto all_cases = [&] {
       std::vector<Guard> cases;
@@ -125,15 +125,23 @@ class Planner {
     };
     const std::vector<FormulaId> clauses = pieces_of(formulas_, property.formula);
     if (!std::holds_alternative<Combination>(plan.judge)) {
-      std::optional<Machine> machine = query(clauses.empty() ? share::kOffenders : share::kWhole, all_cases);
-      if (machine) return plan.offenders.push_back(std::move(*machine));
+      std::optional<Machine> machine =
+          query(clauses.empty() ? share::kOffenders : share::kOffendersOfAllClauses, all_cases);
+      if (machine) {
+        plan.offenders.push_back(std::move(*machine));
+        return true;
+      }
     }
     for (const FormulaId clause : clauses) {
       std::optional<Machine> machine =
           query(share::kOffenders, [&] { return std::vector{translator_.offending(property.formula, clause)}; });
-      if (!machine) return plan.offenders.clear();
+      if (!machine) {
+        plan.offenders.clear();
+        return false;
+      }
       plan.offenders.push_back(std::move(*machine));
     }
+    return !clauses.empty();
     if (!clauses.empty()) plan.parts = rule_parts(specification_, property, clauses);
   }
 

@@ -6,8 +6,8 @@
 
 #include "runtime/values/engine.h"
 
-// Turns the states of the machines into verdicts. Generated code steps the machines, and calls here only when one of
-// them may have decided.
+// Turns the states of the machines into verdicts. Generated code steps the deterministic ones, and calls here when one
+// may have decided or it needs memory. Lazy machines are stepped here, at every event.
 //
 // A judge is a machine that gives a verdict: on the assumptions, on a property, or on an operand of a property. Each
 // has a set of outcomes that are still possible, and it has decided when that set lacks "holds" or lacks "fails":
@@ -61,6 +61,7 @@ struct Prospect {
   bool can_fail;
 
   static Prospect of(uint32_t outcomes) { return {(outcomes & kCanHold) != 0, (outcomes & kCanFail) != 0}; }
+  // A prospect blames no part, so it fails with the first.
   uint32_t outcomes() const { return (can_hold ? kCanHold : 0) | (can_fail ? kCanHold << 1 : 0); }
   Prospect negated() const { return {can_fail, can_hold}; }
   Prospect both(Prospect other) const { return {can_hold && other.can_hold, can_fail || other.can_fail}; }
@@ -104,7 +105,7 @@ bool refresh_outcomes(Core& core, const FromTables& from_tables) {
 
 void record_verdict(Core& core, MachineState& state, bool at_end) {
   assert(state.count == 0 && core.undecided > 0);
-  state.count = core.events + 1;
+  state.count = core.events + 1;  // the deciding event, plus 1 so that 0 means undecided
   state.at_end = at_end ? 1 : 0;
   state.unreported = 1;
   --core.undecided;
@@ -147,7 +148,7 @@ void close_open_calls(Core& core) {
 
 MachineState* state_of_property(Core& core, uint64_t property) {
   if (property >= core.code->properties) return nullptr;
-  uint64_t index = property;
+  uint64_t index = property;  // the judges of the assumptions come first
   for (const MachineCode* machine = core.code->machines.data; !is_judge_of_property(*machine); ++machine) ++index;
   return core.machine(index).count != 0 ? &core.machine(index) : nullptr;
 }

@@ -162,9 +162,27 @@ enum class Direction : uint8_t {
   EarlierSibling,
   EarlierNode,
 };
-inline bool looks_back(Direction direction) { return direction >= Direction::Parent; }
-inline bool is_earlier(Direction direction) { return direction >= Direction::EarlierSibling; }
-inline bool is_everywhere(Direction direction) { return direction <= Direction::Root; }
+inline bool looks_back(Direction direction) {
+  switch (direction) {
+    case Direction::Node:
+    case Direction::Root:
+    case Direction::Child:
+    case Direction::Descendant:
+    case Direction::LaterSibling:
+    case Direction::LaterNode:
+      return false;
+    case Direction::Parent:
+    case Direction::Ancestor:
+    case Direction::EarlierSibling:
+    case Direction::EarlierNode:
+      break;
+  }
+  return true;
+}
+inline bool is_earlier(Direction direction) {
+  return direction == Direction::EarlierSibling || direction == Direction::EarlierNode;
+}
+inline bool is_everywhere(Direction direction) { return direction == Direction::Node || direction == Direction::Root; }
 
 // A quantifier, a pattern or a total, and the way in which the engine finds its nodes or values.
 struct Selector {
