@@ -20,6 +20,14 @@ struct Compiled {
   std::string bytes;
 };
 
+// Generating code has nothing to fall back on, so neither a small budget nor what failed tries have used may stop it.
+void renew(ir::Budget& budget, double scale) {
+  ir::Budget fresh(scale);
+  fresh.cancel = budget.cancel;
+  fresh.progress = std::move(budget.progress);
+  budget = std::move(fresh);
+}
+
 // The whole pipeline after the front end.
 std::optional<Compiled> compile_rules(const ir::Specification& specification, const CompileOptions& compile, Emit emit,
                                       const std::string& prefix, std::vector<ir::Diagnostic>& diagnostics) {
@@ -31,6 +39,7 @@ std::optional<Compiled> compile_rules(const ir::Specification& specification, co
   const Progress progress(budget);
   passes::Translator translator(specification, budget);
   Compiled result{passes::plan_monitor(translator, compile.engine, emit != Emit::Library, diagnostics)};
+  renew(budget, std::max(compile.budget, 1.0));
   try {
     const std::string module = emit == Emit::Library ? codegen::library_module(result.plan, translator.guards(), prefix)
                                                      : codegen::monitor_module(result.plan, translator.guards());
