@@ -28,7 +28,8 @@ def run(bench: Bench) -> None:
         "`build`, no-determinization.nwp": [bench.nwp, "build", HERE / "no-determinization.nwp", "-o", built],
     }
     for kind, count in itertools.product(("int", "string"), (10_000, 30_000)):
-        work[f"`build`, a list of {count:,} {kind}s"] = [bench.nwp, "build", wide_rules(bench, kind, count), "-o", built]
+        wide = wide_rules(bench, kind, count)
+        work[f"`build`, a list of {count:,} {kind}s"] = [bench.nwp, "build", wide, "-o", built]
     ultimate = pathlib.Path(os.environ.get("NWP_SHARED_DIR", HERE.parents[1] / "shared")) / "public/ultimate"
     for states, last_pass in (6422, "trim"), (19044, "reduce"):
         if (rules := ultimate / f"large-{states}-states.nwp").exists():

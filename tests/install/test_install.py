@@ -89,7 +89,8 @@ class Tree(unittest.TestCase):
             source = ("#include <nwp/automata.h>\nnwp::ir::Transition copy(nwp::ir::Transition t) {"
                       f" return {{.to = t.{first}, .symbol = t.{second}}}; }}")
             command = ["g++", "-std=c++20", "-fsyntax-only", f"-I{PREFIX}/include", f"-I{PREFIX}/include/nwp", *flags]
-            return subprocess.run([*command, "-xc++", "-"], input=source, capture_output=True, text=True).returncode == 0
+            done = subprocess.run([*command, "-xc++", "-"], input=source, capture_output=True, text=True)
+            return done.returncode == 0
 
         self.assertTrue(compiles("to", "symbol", "-DNWP_TYPED_IDS"))
         self.assertFalse(compiles("symbol", "to", "-DNWP_TYPED_IDS"))
