@@ -21,7 +21,7 @@ class Completion(EditingTest):
             "# some ‸": set(),
             'let a = "some ‸"': set(),
             "input xml with ‸": {"attributes"},
-            "import std.‸": {"calls", "html", "json", "spans", "temporal", "xml"},
+            "import std.‸": {"calls", "html", "json", "spans", "temporal", "values", "xml"},
             "let a = return.‸": FIELDS,
             "let a = previous.s‸ > 1": FIELDS | {"return"},
             "let a = is ‸": {"call", "event"},
