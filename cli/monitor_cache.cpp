@@ -27,7 +27,7 @@ std::optional<fs::path> cache_directory() {
   for (const auto& [variable, below] : {std::pair("XDG_CACHE_HOME", "nwp"), {"HOME", ".cache/nwp"}}) {
     const char* value = std::getenv(variable);
     if (value == nullptr || value[0] != '/') continue;
-    const fs::path directory = fs::path(value) / below;
+    fs::path directory = fs::path(value) / below;
     const mode_t users_mask = umask(S_IRWXG | S_IRWXO);
     std::error_code ignored;
     fs::create_directories(directory, ignored);

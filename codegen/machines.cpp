@@ -95,6 +95,7 @@ const Operand& NumberTable::global(Globals& globals) const {
 
 std::vector<MachineLayout> layouts_of(const Plan& plan, Guards& guards) {
   std::vector<MachineLayout> layouts;
+  layouts.reserve(plan.assumptions.size() + plan.properties.size());
   for (const MachinePlan& judge : plan.assumptions) {
     layouts.push_back(layout_of({.role = MachineLayout::Role::Assumptions}, judge, guards));
   }

@@ -43,7 +43,9 @@ def check(name: str, flags: list[str], sources: list[pathlib.Path]) -> bool:
     unit = BUILD / "tidy" / f"{name}.cpp"
     unit.write_text("".join(f'#include "{source}"  // NOLINT(bugprone-suspicious-include)\n' for source in sources))
     # Clang takes the stable_sort of libstdc++ 12 for a use of what that library deprecates.
-    done = subprocess.run(["clang-tidy-19", "--quiet", unit, "--", *flags, "-Wno-deprecated-declarations"],
+    # It also has no use for the options that tune GCC.
+    quiet = ["-Wno-deprecated-declarations", "-Wno-unused-command-line-argument"]
+    done = subprocess.run(["clang-tidy-19", "--quiet", unit, "--", *flags, *quiet],
                           cwd=BUILD, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     print(f"clang-tidy {name}: {'ok' if done.returncode == 0 else done.stdout}", flush=True)
     return done.returncode == 0

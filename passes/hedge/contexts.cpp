@@ -343,7 +343,7 @@ Contexts minimize(const Contexts& contexts, BooleanAlgebra& algebra) {
   for (const uint32_t context : kept) {
     for (uint32_t hedge = 0; hedge < contexts.hedges; ++hedge) {
       const size_t row = result.possible.size();
-      for (const auto& column : columns) result.entered.push_back(column[row]);
+      for (uint32_t call = 0; call < columns.size(); ++call) result.entered.push_back(columns[call][row]);
       result.possible.push_back(contexts.outcomes(context, hedge));
     }
   }

@@ -6,14 +6,12 @@
 
 namespace nwp::passes {
 
-using namespace runtime;
-
 namespace {
 
-std::vector<Value> values_of(const ir::Event& event, size_t fields) {
-  std::vector<Value> values(fields);
+std::vector<runtime::Value> values_of(const ir::Event& event, size_t fields) {
+  std::vector<runtime::Value> values(fields);
   for (const auto& [field, content] : event.fields) {
-    Value& value = values.at(field.index);
+    runtime::Value& value = values.at(field.index);
     value.present = 1;
     std::visit(ir::Overloaded{[&](const std::string& text) {
                                 value.text = text.data();
@@ -30,12 +28,12 @@ std::vector<Value> values_of(const ir::Event& event, size_t fields) {
 
 struct Replayer::Parts {
   size_t fields = 0;
-  Detail detail = Detail::Verdicts;
-  std::vector<PropertyInfo> properties;
+  runtime::Detail detail = runtime::Detail::Verdicts;
+  std::vector<runtime::PropertyInfo> properties;
   std::string rules;
-  ValueCode code{};
-  std::unique_ptr<ValueEngine> engine;
-  std::unique_ptr<ValueRun> run;
+  runtime::ValueCode code{};
+  std::unique_ptr<runtime::ValueEngine> engine;
+  std::unique_ptr<runtime::ValueRun> run;
 };
 
 Replayer::Replayer(const ir::Specification& specification, const std::vector<ValueGoal>& goals, ValueOptions options)
@@ -43,14 +41,15 @@ Replayer::Replayer(const ir::Specification& specification, const std::vector<Val
   Parts& own = *parts_;
   own.fields = specification.fields.size();
   own.properties.resize(goals.size());
-  if (std::ranges::any_of(goals, &ValueGoal::lists)) own.detail = Detail::AllOffenders;
+  if (std::ranges::any_of(goals, &ValueGoal::lists)) own.detail = runtime::Detail::AllOffenders;
   for (size_t field = 0; field < own.fields; ++field) options.fields.emplace_back(field);
   std::vector<ValueGoal> numbered = goals;
   for (uint32_t at = 0; at < numbered.size(); ++at) numbered[at].property = at;
   ValueProgram program = compile_values(specification, numbered, options);
-  values::encode(program.rules, own.rules);
-  own.code = {{{own.rules.data(), own.rules.size()}}, nwp_make_value_engine_v2, nwp_make_expression_v2};
-  own.engine.reset(nwp_make_value_engine_v2(&own.code, ValueEngine::kDefaultMostBytes));
+  runtime::values::encode(program.rules, own.rules);
+  own.code = {
+      {{own.rules.data(), own.rules.size()}}, runtime::nwp_make_value_engine_v2, runtime::nwp_make_expression_v2};
+  own.engine.reset(runtime::nwp_make_value_engine_v2(&own.code, runtime::ValueEngine::kDefaultMostBytes));
   if (own.engine) own.run.reset(own.engine->make_run());
   if (!own.run) throw std::bad_alloc();
 }
@@ -58,31 +57,32 @@ Replayer::Replayer(const ir::Specification& specification, const std::vector<Val
 Replayer::~Replayer() = default;
 
 std::vector<Decision> Replayer::run(const ir::Trace& trace) {
-  ValueRun& run = *parts_->run;
+  runtime::ValueRun& run = *parts_->run;
   std::vector<Decision> decisions(parts_->properties.size());
   std::vector<bool> is_decided(decisions.size());
   uint64_t events = 0;
-  const auto attend = [&](Alert alert, bool at_end) {
-    if ((alert & kMemoryAlert) != 0) throw std::bad_alloc();
+  const auto attend = [&](runtime::Alert alert, bool at_end) {
+    if ((alert & runtime::kMemoryAlert) != 0) throw std::bad_alloc();
     for (size_t goal = 0; alert != 0 && goal < decisions.size(); ++goal) {
-      if (is_decided[goal] || is_open(run.possible(goal))) continue;
+      if (is_decided[goal] || runtime::is_open(run.possible(goal))) continue;
       is_decided[goal] = true;
-      decisions[goal] = {run.possible(goal) == kCanHold, events, at_end};
+      decisions[goal] = {run.possible(goal) == runtime::kCanHold, events, at_end};
     }
   };
-  const Program program{.properties = {parts_->properties.data(), parts_->properties.size()}};
+  const runtime::Program program{.properties = {parts_->properties.data(), parts_->properties.size()}};
   attend(run.start(parts_->detail, &program), false);
   for (const ir::Event& event : trace) {
     ++events;
-    attend(nwp_remember_v2(&run, static_cast<EventKind>(event.kind), values_of(event, parts_->fields).data(), 0, 0),
+    attend(runtime::nwp_remember_v2(&run, static_cast<runtime::EventKind>(event.kind),
+                                    values_of(event, parts_->fields).data(), 0, 0),
            false);
   }
   attend(run.finish(), true);
-  std::vector<Conviction> convictions;
+  std::vector<runtime::Conviction> convictions;
   run.take_convictions(convictions);
-  for (const Conviction& conviction : convictions) {
+  for (const runtime::Conviction& conviction : convictions) {
     Decision& decision = decisions[conviction.property];
-    for (const Offender& offender : conviction.nodes) {
+    for (const runtime::Offender& offender : conviction.nodes) {
       offender.value ? decision.values.push_back(offender.value->value) : decision.nodes.push_back(offender.event);
     }
   }

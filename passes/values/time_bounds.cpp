@@ -12,8 +12,9 @@ void add_to(LinearForm& form, const Draft& draft, ExprId id, int sign) {
     add_to(form, draft, expr.operands[0], -sign);
   } else if (expr.op == Expr::Op::Constant && draft.literals[expr.index].text.empty()) {
     form.constant += ir::Int128{static_cast<int64_t>(draft.literals[expr.index].word)} * sign;
-  } else if ((form.factors[id] += sign) == 0) {
-    form.factors.erase(id);
+  } else {
+    form.factors[id] += sign;
+    if (form.factors[id] == 0) form.factors.erase(id);
   }
 }
 

@@ -25,7 +25,7 @@ void encode(T& item, std::string& bytes) {
 template <class T>
 void decode(T& item, std::string_view& bytes) {
   if constexpr (std::is_scalar_v<T>) {
-    std::memcpy(&item, bytes.data(), sizeof item);
+    bytes.copy(reinterpret_cast<char*>(&item), sizeof item);
     bytes.remove_prefix(sizeof item);
   } else if constexpr (requires { item.members(); }) {
     std::apply([&](auto&... member) { (decode(member, bytes), ...); }, item.members());

@@ -91,7 +91,9 @@ struct PoolAllocator {
 
   // NOLINTBEGIN(bugprone-sizeof-expression): T may well be a pointer
   T* allocate(size_t count) { return static_cast<T*>(current_pool->take(count * sizeof(T))); }
-  void deallocate(T* memory, size_t count) noexcept { current_pool->give(memory, count * sizeof(T)); }
+  void deallocate(T* memory, size_t count) noexcept {
+    current_pool->give(static_cast<void*>(memory), count * sizeof(T));
+  }
   // NOLINTEND(bugprone-sizeof-expression)
   bool operator==(const PoolAllocator&) const = default;
 };
