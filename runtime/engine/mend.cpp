@@ -9,7 +9,8 @@ namespace {
 char* write_mended(std::string_view text, char* out) {
   while (!text.empty()) {
     const size_t size = utf8_character_size(text.data(), text.size());
-    for (const char byte : size == 0 ? kReplacementCharacter : std::string_view(text.data(), size)) *out++ = byte;
+    for (const char byte : size == 0 ? kReplacementCharacter : std::string_view(text.begin(), text.begin() + size))
+      *out++ = byte;
     text.remove_prefix(size == 0 ? 1 : size);
   }
   return out;

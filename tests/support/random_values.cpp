@@ -154,7 +154,7 @@ class ValueSourceWriter {
   }
 
   std::string quantified(const std::string& how_many, const std::string& direction, int depth) {
-    const std::string head = cat({how_many, direction, filter(depth - 1)});
+    std::string head = cat({how_many, direction, filter(depth - 1)});
     if (how_many != "every " && (depth <= 1 || random_.chance(20))) return head;
     return binding(nodes_,
                    [&](const std::string& name) { return cat({head, " as ", name, " { ", at_node(depth - 1), " }"}); });
