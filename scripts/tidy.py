@@ -32,8 +32,8 @@ def units() -> dict[str, tuple[list[str], list[pathlib.Path]]]:
     (BUILD / "tidy").mkdir(exist_ok=True)
     if not (BUILD / "tidy/nwp").is_symlink():
         (BUILD / "tidy/nwp").symlink_to(ROOT / "packaging")
-    listed = subprocess.check_output(["git", "ls-files", "*.cpp"], cwd=ROOT, text=True).splitlines()
-    for path in {ROOT / name for name in listed}.difference(*sources.values()):
+    listed = subprocess.check_output(["git", "ls-files", "*.cpp", ":!tests/released"], cwd=ROOT, text=True)
+    for path in {ROOT / name for name in listed.splitlines()}.difference(*sources.values()):
         flags[path.stem] = ["-std=c++20", "-Wall", "-Wextra", "-Wno-missing-field-initializers", f"-I{ROOT}", "-Itidy"]
         sources[path.stem] = [path]
     return {name: (flags[name], sources[name]) for name in flags}
