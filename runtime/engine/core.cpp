@@ -56,31 +56,31 @@ bool ask_lazy_runs(Core& core, const Question& question) {
 }
 
 // A truth of which only this is known.
-struct Prospect {
+struct Chances {
   bool can_hold;
   bool can_fail;
 
-  static Prospect of(uint32_t outcomes) { return {(outcomes & kCanHold) != 0, (outcomes & kCanFail) != 0}; }
-  // A prospect blames no part, so it fails with the first.
+  static Chances of(uint32_t outcomes) { return {(outcomes & kCanHold) != 0, (outcomes & kCanFail) != 0}; }
+  // These blame no part, so a failure counts as the first part's.
   uint32_t outcomes() const { return (can_hold ? kCanHold : 0) | (can_fail ? kCanHold << 1 : 0); }
-  Prospect negated() const { return {can_fail, can_hold}; }
-  Prospect both(Prospect other) const { return {can_hold && other.can_hold, can_fail || other.can_fail}; }
-  Prospect either(Prospect other) const { return {can_hold || other.can_hold, can_fail && other.can_fail}; }
-  Prospect same(Prospect other) const {
+  Chances negated() const { return {can_fail, can_hold}; }
+  Chances both(Chances other) const { return {can_hold && other.can_hold, can_fail || other.can_fail}; }
+  Chances either(Chances other) const { return {can_hold || other.can_hold, can_fail && other.can_fail}; }
+  Chances same(Chances other) const {
     return {(can_hold && other.can_hold) || (can_fail && other.can_fail),
             (can_hold && other.can_fail) || (can_fail && other.can_hold)};
   }
 };
 
 // What is possible for a judge, if each operand can still go either way that it could on its own.
-Prospect combined(Core& core, uint64_t index) {
+Chances combined(Core& core, uint64_t index) {
   using Operation = MachineCode::Operation;
   const MachineCode& machine = core.code->machines[index];
-  if (machine.operands == 0) return Prospect::of(core.machine(index).possible);
+  if (machine.operands == 0) return Chances::of(core.machine(index).possible);
   assert(machine.first_operand > index);
-  Prospect whole = combined(core, machine.first_operand);
+  Chances whole = combined(core, machine.first_operand);
   for (uint64_t at = 1; at < machine.operands; ++at) {
-    const Prospect next = combined(core, machine.first_operand + at);
+    const Chances next = combined(core, machine.first_operand + at);
     whole = machine.operation == Operation::And  ? whole.both(next)
             : machine.operation == Operation::Or ? whole.either(next)
                                                  : whole.same(next);
