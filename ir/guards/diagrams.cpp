@@ -55,9 +55,9 @@ Guard Diagrams::choose(Guard condition, Guard then, Guard otherwise) {
   if (condition == kNever) return otherwise;
   if (then == kAlways && otherwise == kNever) return condition;
 
-  const size_t hash =
-      (condition.index * 0x9e3779b97f4a7c15 + then.index * 0xc2b2ae3d27d4eb4f + otherwise.index * 0x165667b19e3779f9) >>
-      32;
+  const size_t hash = (condition.index * 0x9e3779b97f4a7c15U + then.index * 0xc2b2ae3d27d4eb4fU +
+                       otherwise.index * 0x165667b19e3779f9U) >>
+                      32;
   const Choice& known = recent_[hash & (recent_.size() - 1)];
   if (known.condition == condition && known.then == then && known.otherwise == otherwise) return known.result;
 
