@@ -23,7 +23,7 @@ class Completion(EditingTest):
             "input xml with ‸": {"attributes"},
             "import std.‸": {"calls", "html", "json", "spans", "temporal", "values", "xml"},
             "let a = return.‸": FIELDS,
-            "let a = previous.s‸ > 1": FIELDS | {"return"},
+            "let a = previous.s‸ > 1": FIELDS | {"return", "duration", "big"},
             "let a = is ‸": {"call", "event"},
             "let a = at ‸": {"least", "most"},
             "let a(n: int) = at most ‸": {"limit", "n"},
