@@ -29,7 +29,7 @@ class Completion(EditingTest):
             "let a(n: int) = at most ‸": {"limit", "n"},
             "let a = some later ‸": {"sibling", "siblings", "node", "nodes"},
             "let a = children[big] ‸": {"match"},
-            "property p = at least 2 ‸": {"node", "nodes", "root", "roots"},
+            "property p = at least 2 ‸": {"node", "nodes", "root", "roots", "value", "values"},
             "property p = every node ‸": set(),
             "automaton a { initial p\n p -> q on call push s\n q -> ‸": {"p", "q"},
             "automaton a { initial p\n p -> q on call push s\n q -> p on return[big] ‸": {"pop"},
