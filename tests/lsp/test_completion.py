@@ -30,7 +30,7 @@ class Completion(EditingTest):
             "let a = some later ‸": {"sibling", "siblings", "node", "nodes"},
             "let a = children[big] ‸": {"match"},
             "property p = at least 2 ‸": {"node", "nodes", "root", "roots", "value", "values"},
-            "property p = every node ‸": set(),
+            "property p = every node ‸": {"as"},
             "automaton a { initial p\n p -> q on call push s\n q -> ‸": {"p", "q"},
             "automaton a { initial p\n p -> q on call push s\n q -> p on return[big] ‸": {"pop"},
             "automaton a { initial p\n p -> q on call push s\n q -> p on return pop ‸": {"s", "empty"},
