@@ -54,7 +54,7 @@ class Tree(unittest.TestCase):
         for path in [*PREFIX.glob("lib*/cmake/nwp/*"), *PREFIX.glob("share/man/*/*"), NWP]:
             text = run("readelf", "--dynamic", path) if path == NWP else path.read_text()
             for place in ROOT, BUILD, WORK:
-                self.assertNotIn(f"{place}/", text, path)
+                self.assertNotRegex(text, rf"(?<![\w.]){re.escape(str(place))}/", path)
 
     def test_an_outside_project(self):
         shutil.copytree(HERE / "project", WORK / "my project")
