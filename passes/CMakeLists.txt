@@ -42,6 +42,7 @@ nwp_library(nwp_passes
   values/lift.cpp
   values/node_ways.cpp
   values/replay.cpp
+  values/shortcuts.cpp
   values/time_bounds.cpp
   values/value_ways.cpp
   values/ways.cpp

@@ -54,7 +54,7 @@ std::string way_of(const Selector& selector, const std::string& field) {
                                                             : ": followed as they come");
   if (!selector.keys.empty()) text += selector.way == Way::Indexed ? ", by key" : " for each key";
   if (selector.window >= 0) text += ", within a window of time";
-  if (selector.hope != kNothing) text += ", until a deadline";
+  if (selector.hope != kNothing || selector.patience >= 0) text += ", until a deadline";
   return text;
 }
 
@@ -103,7 +103,9 @@ ValueCost cost_of(const ir::Specification& specification, ir::FormulaId formula,
     const Selector& selector = rules.selectors[index];
     const std::string& field = specification.fields[selector.field].name;
     const std::string axis = name_of(selector.direction);
-    if (!selector.is_twin) cost.ways.push_back(way_of(selector, field));
+    if (!selector.is_twin)
+      cost.ways.push_back(way_of(selector, field) +
+                          (selector.shortcut == Selector::Shortcut::None ? "" : " (fast path)"));
     if (selector.way == Way::Domain && !asked_once.contains(index)) {
       cost.time = fmt::format("it tries every value of `{}` for each node or value around that quantifier", field);
     } else if (pairs_all_nodes(selector) && !cost.time) {

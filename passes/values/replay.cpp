@@ -1,6 +1,8 @@
 #include "passes/values/replay.h"
 
+#include "ir/labels.h"
 #include "ir/parts.h"
+#include "passes/logic/translator.h"
 #include "runtime/values/codec.h"
 #include "runtime/values/engine.h"
 
@@ -31,9 +33,23 @@ struct Replayer::Parts {
   runtime::Detail detail = runtime::Detail::Verdicts;
   std::vector<runtime::PropertyInfo> properties;
   std::string rules;
+  std::vector<ir::Guard> tests;
+  const ir::Guards* guards = nullptr;  // of the tests
   runtime::ValueCode code{};
   std::unique_ptr<runtime::ValueEngine> engine;
   std::unique_ptr<runtime::ValueRun> run;
+
+  // What generated code would hand over with each event.
+  std::vector<uint64_t> tests_passed(const ir::Trace& trace) const {
+    std::vector<uint64_t> passed(trace.size());
+    if (tests.empty()) return passed;
+    const std::vector<ir::Label> labels = ir::node_labels(trace);
+    for (size_t event = 0; event < trace.size(); ++event) {
+      for (size_t bit = 0; bit < tests.size(); ++bit)
+        passed[event] |= uint64_t{guards->holds(tests[bit], labels[event])} << bit;
+    }
+    return passed;
+  }
 };
 
 Replayer::Replayer(const ir::Specification& specification, const std::vector<ValueGoal>& goals, ValueOptions options)
@@ -47,6 +63,8 @@ Replayer::Replayer(const ir::Specification& specification, const std::vector<Val
   for (uint32_t at = 0; at < numbered.size(); ++at) numbered[at].property = at;
   ValueProgram program = compile_values(specification, numbered, options);
   runtime::values::encode(program.rules, own.rules);
+  own.tests = std::move(program.tests);
+  if (options.translator != nullptr) own.guards = &options.translator->guards();
   own.code = {
       {{own.rules.data(), own.rules.size()}}, runtime::nwp_make_value_engine_v2, runtime::nwp_make_expression_v2};
   own.engine.reset(runtime::nwp_make_value_engine_v2(&own.code, runtime::ValueEngine::kDefaultMostBytes));
@@ -71,10 +89,11 @@ std::vector<Decision> Replayer::run(const ir::Trace& trace) {
   };
   const runtime::Program program{.properties = {parts_->properties.data(), parts_->properties.size()}};
   attend(run.start(parts_->detail, &program), false);
+  const std::vector<uint64_t> tests = parts_->tests_passed(trace);
   for (const ir::Event& event : trace) {
     ++events;
     attend(runtime::nwp_remember_v2(&run, static_cast<runtime::EventKind>(event.kind),
-                                    values_of(event, parts_->fields).data(), 0, 0),
+                                    values_of(event, parts_->fields).data(), tests[events - 1], 0),
            false);
   }
   attend(run.finish(), true);

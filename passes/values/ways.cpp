@@ -1,5 +1,6 @@
 #include "passes/values/ways.h"
 
+#include "passes/values/shortcuts.h"
 #include "passes/values/time_bounds.h"
 
 namespace nwp::passes::values {
@@ -104,6 +105,7 @@ PlannedExpr WayChooser::plan_select(const Expr& select, const Situation& situati
     known = std::max(known, argument.facts.known);
   }
   known = std::max(known, counts_values ? choose_for_values(request) : choose_for_nodes(request));
+  if (!general_) choose_shortcut(draft_, request.selector, situation.moment == Moment::BeforeEvents, time_field_);
   planned.index = draft_.add(request.selector);
   return {draft_.add(planned), {known}};
 }

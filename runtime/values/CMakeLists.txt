@@ -1,7 +1,7 @@
 # An embedded library carries these too. They are compiled as one, since their calls to each other are the hot path.
 add_library(nwp_values_engine OBJECT
-  datum.cpp engine.cpp evaluate.cpp events.cpp evidence.cpp fold.cpp index.cpp matcher.cpp operations.cpp pool.cpp
-  promise.cpp requests.cpp total.cpp)
+  datum.cpp engine.cpp evaluate.cpp events.cpp evidence.cpp fold.cpp glance.cpp index.cpp key_states.cpp
+  matcher.cpp operations.cpp pool.cpp promise.cpp requests.cpp shortcuts.cpp total.cpp)
 set_target_properties(nwp_values_engine PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 # A datum is written as three words, and a vector load of it would wait for those stores. GCC also stops inlining early
 # in so large a file.

@@ -13,11 +13,7 @@ class TraceClock {
   std::optional<int64_t> now() const { return now_; }
   Datum is_ordered() { return ordered_->answer(); }
 
-  void advance(int64_t time) {
-    if (time != now_) move_to(time);
-  }
-
-  [[gnu::noinline]] void move_to(int64_t time) {
+  void move_to(int64_t time) {
     if (time < now_) {
       if (!ordered_->is_resolved()) ordered_->resolve(Datum::of_truth(false));
       return;

@@ -3,6 +3,7 @@
 #include <sys/random.h>
 
 #include <ctime>
+#include <ranges>
 
 #include "runtime/values/codec.h"
 #include "runtime/values/evidence.h"
@@ -158,41 +159,47 @@ SharedRules::SharedRules(const ValueCode& code, uint64_t most_bytes) : meter{.li
     selector.number = index;
     selector.key_width = selector.keys.size() + (has_scope(selector) ? 1 : 0);
     if (selector.by_level) by_level.push_back(index);
-    find_screen(selector);
-    if (selector.reads_at_end) read_at_end.push_back(&selector);
-    if (selector.is_shown_nodes()) add_to_audience(selector);
+    if (selector.way == Selector::Way::Framed) framed.push_back(&selector);
   }
+  assign_duties();
   for (uint32_t index = 0; index < rules.cells.size(); ++index) {
     if (rules.cells[index].origin == NodeCell::Origin::Return) return_cells.push_back(index);
     if (rules.cells[index].origin == NodeCell::Origin::Eager) eager_cells.push_back(index);
   }
 }
 
-void SharedRules::find_screen(Selector& selector) const {
-  if (selector.gate == kNothing) return;
-  const ExprId id =
-      rules.exprs[selector.gate].op == Expr::Op::Not ? rules.exprs[selector.gate].operands[0] : selector.gate;
-  const Expr& select = rules.exprs[id];
-  if (select.op != Expr::Op::Select || select.operands.size() != 1) return;
-  const Selector& asked = rules.selectors[select.index];
-  const Expr& key = rules.exprs[select.operands[0]];
-  const bool is_own_field = key.op == Expr::Op::Read && rules.cells[key.index].origin == NodeCell::Origin::Own;
-  if (asked.way == Selector::Way::Running && !asked.by_level && is_own_field) selector.screen = id;
-}
-
-void SharedRules::add_to_audience(const Selector& selector) {
-  if (audiences.empty() || audiences.back().selectors.size() == 64) audiences.emplace_back();
-  Audience& audience = audiences.back();
-  const uint64_t own = uint64_t{1} << audience.selectors.size();
-  const size_t own_byte = selector.test == kNothing ? 0 : selector.test / 8;
-  while (audience.by_tests.size() <= own_byte) audience.by_tests.emplace_back().fill(own - 1);
-  for (size_t byte = 0; byte < audience.by_tests.size(); ++byte) {
-    for (uint32_t tests = 0; tests < 256; ++tests) {
-      if (selector.test == kNothing || byte != own_byte || (tests >> selector.test % 8 & 1) != 0)
-        audience.by_tests[byte][tests] |= own;
+// A selector comes before those that it asks for, which may then see the same node. Registers are written last, since
+// a node is not one of its own earlier nodes.
+void SharedRules::assign_duties() {
+  using enum Duty::Kind;
+  using Shortcut = Selector::Shortcut;
+  for (const Selector& selector : std::views::reverse(rules.selectors)) {
+    if (selector.serves_body()) {
+      const Expr& select = select_in(rules, selector.body);
+      const Selector& inner = rules.selectors[select.index];
+      const bool asks = selector.shortcut == Shortcut::Obligations;
+      assign({asks ? Answer : StepKey, &selector, &select, &inner}, inner.test);
+      if (asks) assign({Ask, &selector, &select, &inner}, selector.test);
+      if (asks) assign({AwaitAnswer, &selector, &select, &inner}, selector.test);
+    } else if (selector.way < Selector::Way::Framed && selector.shortcut <= Shortcut::Screen &&
+               !selector.reads_at_end) {
+      assign({selector.shortcut == Shortcut::Screen ? OfferPastScreen : Offer, &selector}, selector.test);
     }
   }
-  audience.selectors.push_back(&selector);
+  for (const Selector& selector : std::views::reverse(rules.selectors)) {
+    const Duty::Kind kind = selector.shortcut == Shortcut::Frame    ? AddToFrame
+                            : selector.shortcut == Shortcut::Screen ? OfferAtEndPastScreen
+                                                                    : OfferAtEnd;
+    if (selector.reads_at_end) assign({kind, &selector}, selector.test);
+  }
+  for (const Selector& selector : rules.selectors) {
+    if (selector.shortcut == Shortcut::Register) assign({UpdateRegister, &selector}, selector.test);
+  }
+}
+
+void SharedRules::assign(const Duty& duty, uint32_t test) {
+  if (rosters.empty() || rosters.back().is_full()) rosters.emplace_back();
+  rosters.back().add(duty, test);
 }
 
 ValueRun* SharedRules::make_run() noexcept {

@@ -3,6 +3,8 @@
 #include "runtime/values/automaton_runs.h"
 #include "runtime/values/clock.h"
 #include "runtime/values/index.h"
+#include "runtime/values/key_states.h"
+#include "runtime/values/obligations.h"
 #include "runtime/values/shared_rules.h"
 
 // The rules on one trace. An expression is read once, when its node starts, and gives a value or a promise. A selection
@@ -15,13 +17,16 @@
 // fold listening. The compiler leaves out the store where it can show that no node comes before a request.
 //
 // evaluate.cpp reads expressions, requests.cpp serves requests, and events.cpp brings the nodes to them.
+// shortcuts.cpp and glance.cpp do without requests and promises where a rule has one of the usual shapes.
 namespace nwp::runtime::values {
 
 struct SelectorState {
   PoolVector<Index> indexes;  // one, or one for each level
   PoolVector<RunningTable> running;
-  PoolVector<Total> frames;  // by the depth of the nodes that it adds up
-  uint64_t demand = 0;       // while it is 0, nodes need not be shown to the selector
+  PoolVector<Total> frames;            // by the depth of the nodes that it adds up
+  Obligations* obligations = nullptr;  // these two are in the pool, if the selector has that shortcut
+  KeyStates* key_states = nullptr;
+  uint64_t demand = 0;  // while it is 0, nodes need not be shown to the selector
   uint64_t folds = 0;
 };
 
@@ -79,6 +84,15 @@ class Evaluation {
     size_t first_note = 0;
   };
 
+  // The node that is starting or ending. Most never need a LiveNode.
+  struct Current {
+    Ref<LiveNode> node;
+    const Value* own = nullptr;  // its own fields, if they are those of the latest event
+    uint64_t tests = 0;
+    Place place = 0;
+    EventKind kind = EventKind::Event;  // of its first event
+  };
+
   // evaluate.cpp
   Datum compute(const Expr& expr, LiveNode* node, const Datum* parameters);
   [[gnu::always_inline]] inline const Datum& cell_of(LiveNode& node, uint32_t cell);
@@ -106,7 +120,7 @@ class Evaluation {
   const Datum& listed_value(const Expr& select, const RunningTable::Entry& entry) const;
   // `node` is the anchor or one of the selector's nodes. It matters only for a selector that goes by level.
   inline Index& index_of(const Selector& selector, const LiveNode* node);
-  inline RunningTable& running_of(const Selector& selector, const LiveNode& node);
+  inline RunningTable& running_of(const Selector& selector, uint32_t depth);
   void add_levels(const Selector& selector, size_t levels);
   Datum ask_register(const Selector& selector, const Expr& select, LiveNode& anchor, const Datum* parameters);
   Domain& domain_of(uint32_t field);
@@ -114,16 +128,20 @@ class Evaluation {
   // events.cpp
   void watch(uint32_t root);
   void extend_domains(const Value* values);
-  [[gnu::always_inline]] inline bool is_wanted(uint64_t tests);
-  [[gnu::always_inline]] inline bool is_screened_out(const Selector& selector);
-  void begin_node(EventKind kind, uint64_t tests, Place place);
-  void offer_at_end(LiveNode& node);
+  void move_clock(int64_t time);
+  [[gnu::always_inline]] inline void do_duties(uint64_t Roster::* when);
+  void do_duty(const Duty& duty);
+  void begin_call();
+  void end_leaf();
+  void end_call(const Value* returned);
+  void offer_at_end(const Selector& selector, LiveNode& node);
   void pass_frames_outward(const LiveNode& call);
   Total& frame_of(const Selector& selector, size_t depth);
-  Ref<LiveNode> new_node(EventKind kind, uint64_t tests, Place place);
+  uint32_t current_depth() const { return open_.size(); }
+  LiveNode& current_node() { return current_.node ? *current_.node : make_current_node(); }
+  LiveNode& make_current_node();
   void complete_cells(LiveNode& node);
-  void end_leaf(Ref<LiveNode> node, size_t first_note);
-  void end_call(const Value* returned);
+  void let_go_of(Ref<LiveNode> node);
   void step_automata(AutomatonRuns::On on, LiveNode& node);
   void offer(const Selector& selector, LiveNode& node);
   [[gnu::noinline]] void offer_past_gate(const Selector& selector, LiveNode& node, const Datum& passes_gate);
@@ -132,6 +150,37 @@ class Evaluation {
   void use_notes(LiveNode& node, size_t first);
   void take_in(const Selector& selector, LiveNode& node, const Datum* note);
   void tell_listeners(Fold* first, LiveNode& node, const Datum& passes_gate);
+  template <class Visit>
+  void for_each_listener(Fold* first, const Visit& visit);
+
+  // glance.cpp. These read at the current node, an expression with no parameters.
+  [[gnu::always_inline]] inline Glance glance(ExprId id);
+  [[gnu::always_inline]] inline Datum read_current(ExprId id);
+  Glance glance_inside(const Expr& expr);
+  Glance glance_at_select(const Expr& select);
+
+  // shortcuts.cpp
+  void add_shortcut(const Selector& selector);
+  void finish_shortcuts();
+  bool is_negated(const Selector& selector) const { return exprs_[selector.body].op == Expr::Op::Not; }
+  LiveNode* node_to_show(const Selector& selector) {
+    return explains_ && selector.explained ? &current_node() : nullptr;
+  }
+  bool passes_gate(const Selector& selector);
+  bool read_key(const Selector& selector, DatumRow& key);
+  bool read_wanted_key(const Duty& duty, DatumRow& key);
+  void read_readings(const Selector& selector, DatumRow& readings);
+  void update_register(const Selector& selector);
+  void add_to_frame(const Selector& selector);
+  void ask(const Duty& duty);
+  void await_answer(const Duty& duty);
+  void answer(const Duty& duty);
+  void miss_deadlines(int64_t now);
+  void give_up_on(const Selector& selector, const Ref<LiveNode>& node);
+  void count_node(const Selector& selector, Ref<LiveNode> node, Clue* reason);
+  void add_values(const Value* values);
+  void step_key(const Duty& duty);
+  void count_key(const Selector& selector, const KeyStates::Entry& entry);
 
   SharedRules& shared_;
   const Rules& rules_;
@@ -143,10 +192,14 @@ class Evaluation {
   bool wants_clues_ = true;  // false while a gate that is seldom passed is first tried
   uint64_t events_ = 0;
   const Value* event_ = nullptr;  // the fields of the latest
+  Current current_;
+  size_t first_note_ = 0;  // those before it belong to the open calls
   PoolVector<Datum> literals_;
   PoolVector<Datum> globals_;
   PoolVector<SelectorState> selectors_;
   PoolVector<Domain> domains_;
+  PoolVector<const Selector*> with_obligations_;
+  PoolVector<const Selector*> with_all_values_;  // their KeyStates need the values that no node has, too
   PoolVector<AutomatonRuns> automata_;
   PoolVector<Ref<RootWatch>> roots_;
   PoolVector<OpenLevel> open_;  // the top level first
@@ -170,31 +223,61 @@ inline bool has_scope(const Selector& selector) {
 inline void Evaluation::step(EventKind kind, const Value* values, uint64_t tests, Place place) {
   ++events_;
   event_ = values;
-  if (time_field_ != kNothing && values[time_field_].present != 0) clock_.advance(values[time_field_].integer);
+  if (time_field_ != kNothing && values[time_field_].present != 0 && values[time_field_].integer != clock_.now())
+    move_clock(values[time_field_].integer);
   if (!domains_.empty()) extend_domains(values);
+  if (!with_all_values_.empty()) add_values(values);
   if (kind == EventKind::Return && open_.size() > 1) {
     end_call(values);
-  } else if (kind != EventKind::Event || needs_every_node_ || is_wanted(tests)) {
-    begin_node(kind, tests, place);
+  } else {
+    current_.own = kind == EventKind::Return ? nullptr : values;
+    current_.tests = tests;
+    current_.place = place;
+    current_.kind = kind;
+    if (kind == EventKind::Call) {
+      begin_call();
+    } else {
+      using On = AutomatonRuns::On;
+      if (needs_every_node_) step_automata(kind == EventKind::Event ? On::Event : On::ReturnOnEmpty, current_node());
+      do_duties(&Roster::at_leaf);
+      if (current_.node) end_leaf();
+    }
   }
   Promise::wake_all();
 }
 
-// Most plain events fail every selector's test or screen, and never become nodes.
-inline bool Evaluation::is_wanted(uint64_t tests) {
-  const SharedRules::Audience& audience = shared_.audiences.front();
-  const uint64_t passed = audience.of(tests);
-  return passed != 0 &&
-         ((passed & (passed - 1)) != 0 || !is_screened_out(*audience.selectors[std::countr_zero(passed)]));
+inline void Evaluation::do_duties(uint64_t Roster::* when) {
+  for (const Roster& roster : shared_.rosters) {
+    for (uint64_t left = roster.left_in_by(current_.tests) & roster.*when; left != 0; left &= left - 1)
+      do_duty(roster[std::countr_zero(left)]);
+  }
 }
 
-inline bool Evaluation::is_screened_out(const Selector& selector) {
-  if (selector.screen == kNothing) return false;
-  const Expr& select = exprs_[selector.screen];
-  const NodeCell& cell = rules_.cells[exprs_[select.operands[0]].index];
-  const Datum key = Datum::of_field(event_[cell.index], cell.type);
-  const RunningTable& table = selectors_[select.index].running[0];
-  return table.holds(table.find(&key)) != (selector.screen == selector.gate);
+// A visit to one fold can end any other, so they are all held first.
+template <class Visit>
+void Evaluation::for_each_listener(Fold* first, const Visit& visit) {
+  for (Fold* fold = first; fold != nullptr; fold = fold->next_listener()) audience_.emplace_back(fold);
+  for (const Ref<Fold>& fold : audience_) {
+    if (fold->wants_nodes()) visit(*fold);
+  }
+  audience_.clear();
+}
+
+inline Glance Evaluation::glance(ExprId id) {
+  const Expr& expr = exprs_[id];
+  if (expr.op == Expr::Op::Test) return Glance::of_word(static_cast<int64_t>(current_.tests >> expr.index & 1));
+  if (expr.op == Expr::Op::Constant) return Glance::of(literals_[expr.index]);
+  return expr.op == Expr::Op::Read ? Glance::of(read_current(id)) : glance_inside(expr);
+}
+
+inline Datum Evaluation::read_current(ExprId id) {
+  const Expr& expr = exprs_[id];
+  if (expr.op == Expr::Op::Test) return Datum::of_word(current_.tests >> expr.index & 1);
+  if (expr.op == Expr::Op::Read && current_.own != nullptr) {
+    const NodeCell& cell = rules_.cells[expr.index];
+    if (cell.origin == NodeCell::Origin::Own) return Datum::of_field(current_.own[cell.index], cell.type);
+  }
+  return evaluate(id, &current_node(), nullptr);
 }
 
 // The simplest expressions are most of all, and need no call.
@@ -219,11 +302,11 @@ inline Index& Evaluation::index_of(const Selector& selector, const LiveNode* nod
   return state.indexes[node->depth - 1];
 }
 
-inline RunningTable& Evaluation::running_of(const Selector& selector, const LiveNode& node) {
+inline RunningTable& Evaluation::running_of(const Selector& selector, uint32_t depth) {
   SelectorState& state = state_of(selector);
   if (!selector.by_level) return state.running[0];
-  if (state.running.size() < node.depth) add_levels(selector, node.depth);
-  return state.running[node.depth - 1];
+  if (state.running.size() < depth) add_levels(selector, depth);
+  return state.running[depth - 1];
 }
 
 }  // namespace nwp::runtime::values

@@ -29,7 +29,7 @@ Evaluation::Evaluation(SharedRules& shared, bool explains)
       exprs_(rules_.exprs.data()),
       explains_(explains),
       cell_count_(explains ? rules_.cells.size() : rules_.needed_cells),
-      needs_every_node_(shared.reads_previous || !rules_.automata.empty() || shared.audiences.size() != 1),
+      needs_every_node_(shared.reads_previous || !rules_.automata.empty()),
       time_field_(rules_.time_field),
       selectors_(rules_.selectors.size()) {
   open_.push_back({.node = make<LiveNode>(0)});
@@ -40,9 +40,10 @@ Evaluation::Evaluation(SharedRules& shared, bool explains)
     if (selector.way <= Selector::Way::Running) add_levels(selector, 1);
     if (selector.stores || reads_for_itself(selector) || selector.way == Selector::Way::Framed)
       state_of(selector).demand = 1;
-    if (selector.way == Selector::Way::Domain && std::ranges::count(domains_, selector.field, &Domain::field) == 0) {
+    add_shortcut(selector);
+    const bool needs_domain = selector.way == Selector::Way::Domain && !selector.serves_body();
+    if (needs_domain && std::ranges::count(domains_, selector.field, &Domain::field) == 0)
       domains_.emplace_back(selector.field, selector.type, seed());
-    }
   }
   for (const ExprId global : rules_.globals) globals_.push_back(evaluate(global, nullptr, nullptr));
   for (uint32_t root = 0; root < rules_.roots.size(); ++root) watch(root);
@@ -70,6 +71,7 @@ void Evaluation::finish() {
   for (AutomatonRuns& automaton : automata_) automaton.finish();
   clock_.stop();
   for (++events_; open_.size() > 1; ++events_) end_call(nullptr);
+  finish_shortcuts();
   Promise::wake_all();
   LiveNode& top = *open_[0].node;
   top.end = events_;
@@ -82,49 +84,70 @@ void Evaluation::extend_domains(const Value* values) {
   for (Domain& domain : domains_) {
     const Datum value = Datum::of_field(values[domain.field], domain.type);
     if (value.is_absent() || !domain.add(value)) continue;
-    for (Fold* fold = domain.listeners; fold != nullptr; fold = fold->next_listener()) audience_.emplace_back(fold);
-    for (const Ref<Fold>& fold : audience_) catch_up(static_cast<ValuesFold&>(*fold), domain);
-    audience_.clear();
+    for_each_listener(domain.listeners, [&](Fold& fold) { catch_up(static_cast<ValuesFold&>(fold), domain); });
   }
 }
 
-void Evaluation::begin_node(EventKind kind, uint64_t tests, Place place) {
-  const size_t first_note = notes_.size();
-  Ref<LiveNode> node;
-  if (kind == EventKind::Call || needs_every_node_) node = new_node(kind, tests, place);
-  for (const SharedRules::Audience& audience : shared_.audiences) {
-    for (uint64_t left = audience.of(tests); left != 0; left &= left - 1) {
-      const Selector& selector = *audience.selectors[std::countr_zero(left)];
-      if (state_of(selector).demand == 0 || (selector.reads_at_end && kind == EventKind::Call)) continue;
-      if (!node) node = new_node(kind, tests, place);
-      if (!selector.reads_at_end) offer(selector, *node);
-    }
-  }
-  if (!node) return;
-  using On = AutomatonRuns::On;
-  if (!automata_.empty())
-    step_automata(kind == EventKind::Call ? On::Call : kind == EventKind::Event ? On::Event : On::ReturnOnEmpty, *node);
-  if (kind != EventKind::Call) return end_leaf(std::move(node), first_note);
-  complete_cells(*node);
-  open_.push_back({.node = std::move(node), .first_note = first_note});
+[[gnu::noinline]] void Evaluation::move_clock(int64_t time) {
+  clock_.move_to(time);
+  miss_deadlines(time);
 }
 
-Ref<LiveNode> Evaluation::new_node(EventKind kind, uint64_t tests, Place place) {
-  Ref<LiveNode> node = std::move(spare_);
-  if (!node) {
-    node = make<LiveNode>(cell_count_ * sizeof(Datum));
-    for (uint32_t at = 0; at < cell_count_; ++at) new (node->cells() + at) Datum(Datum::unread());
-    node->cell_count = cell_count_;
+void Evaluation::do_duty(const Duty& duty) {
+  const Selector& selector = *duty.selector;
+  switch (duty.kind) {
+    case Duty::Kind::OfferPastScreen:
+      if (glance(selector.gate).is_false()) return;
+      [[fallthrough]];
+    case Duty::Kind::Offer:
+      if (state_of(selector).demand != 0) offer(selector, current_node());
+      return;
+    case Duty::Kind::Answer:
+      return answer(duty);
+    case Duty::Kind::Ask:
+      return ask(duty);
+    case Duty::Kind::StepKey:
+      return step_key(duty);
+    case Duty::Kind::OfferAtEndPastScreen:
+      if (glance(selector.gate).is_false()) return;
+      [[fallthrough]];
+    case Duty::Kind::OfferAtEnd:
+      if (state_of(selector).demand != 0) offer_at_end(selector, current_node());
+      return;
+    case Duty::Kind::AddToFrame:
+      return add_to_frame(selector);
+    case Duty::Kind::AwaitAnswer:
+      return await_answer(duty);
+    case Duty::Kind::UpdateRegister:
+      return update_register(selector);
   }
-  if (node->parent.get() != open_.back().node.get()) node->parent = open_.back().node;
-  node->depth = open_.size();
-  node->start = events_;
-  node->tests = tests;
-  node->place = place;
-  node->is_call = kind == EventKind::Call;
-  node->has_return = kind == EventKind::Return;
-  node->end = node->is_call ? 0 : events_;
-  for (const uint32_t cell : shared_.eager_cells) cell_of(*node, cell);
+}
+
+void Evaluation::begin_call() {
+  LiveNode& node = make_current_node();
+  step_automata(AutomatonRuns::On::Call, node);
+  do_duties(&Roster::at_start_of_call);
+  complete_cells(node);
+  open_.push_back({.node = std::move(current_.node), .first_note = std::exchange(first_note_, notes_.size())});
+}
+
+[[gnu::noinline]] LiveNode& Evaluation::make_current_node() {
+  current_.node = std::move(spare_);
+  if (!current_.node) {
+    current_.node = make<LiveNode>(cell_count_ * sizeof(Datum));
+    for (uint32_t at = 0; at < cell_count_; ++at) new (current_.node->cells() + at) Datum(Datum::unread());
+    current_.node->cell_count = cell_count_;
+  }
+  LiveNode& node = *current_.node;
+  if (node.parent.get() != open_.back().node.get()) node.parent = open_.back().node;
+  node.depth = current_depth();
+  node.start = events_;
+  node.tests = current_.tests;
+  node.place = current_.place;
+  node.is_call = current_.kind == EventKind::Call;
+  node.has_return = current_.kind == EventKind::Return;
+  node.end = node.is_call ? 0 : events_;
+  for (const uint32_t cell : shared_.eager_cells) cell_of(node, cell);
   return node;
 }
 
@@ -143,22 +166,30 @@ void Evaluation::complete_cells(LiveNode& node) {
   }
 }
 
-void Evaluation::end_leaf(Ref<LiveNode> node, size_t first_note) {
-  if (!shared_.read_at_end.empty()) offer_at_end(*node);
-  if (notes_.size() > first_note) use_notes(*node, first_note);
-  if (node->has_one_holder() && !shared_.reads_previous) {
+void Evaluation::end_leaf() {
+  if (notes_.size() > first_note_) use_notes(*current_.node, first_note_);
+  if (shared_.reads_previous || !current_.node->has_one_holder()) complete_cells(*current_.node);
+  let_go_of(std::move(current_.node));
+}
+
+// The node has ended.
+void Evaluation::let_go_of(Ref<LiveNode> node) {
+  if (shared_.reads_previous) {
+    open_.back().latest_child = std::move(node);
+  } else if (node->has_one_holder() && !spare_) {
     for (Datum& cell : std::span(node->cells(), cell_count_)) cell.forget();
     spare_ = std::move(node);
-    return;
   }
-  complete_cells(*node);
-  if (shared_.reads_previous) open_.back().latest_child = std::move(node);
 }
 
 // Without `returned`, the trace has ended.
 void Evaluation::end_call(const Value* returned) {
-  Ref<LiveNode> node = std::move(open_.back().node);
-  const size_t first_note = open_.back().first_note;
+  current_.node = std::move(open_.back().node);
+  LiveNode* const node = current_.node.get();
+  current_.own = nullptr;
+  current_.tests = node->tests;
+  current_.kind = EventKind::Call;
+  first_note_ = open_.back().first_note;
   open_.pop_back();
   node->end = events_;
   node->has_return = returned != nullptr;
@@ -172,42 +203,35 @@ void Evaluation::end_call(const Value* returned) {
   if (node->awaited_end) std::exchange(node->awaited_end, {})->resolve(Datum::of_truth(node->has_return));
   if (returned != nullptr) step_automata(AutomatonRuns::On::Return, *node);
   Promise::wake_all();
-  if (!shared_.read_at_end.empty()) {
-    offer_at_end(*node);
-    pass_frames_outward(*node);
-  }
+  do_duties(&Roster::at_end_of_call);
+  pass_frames_outward(*node);
   for (const uint32_t selector : shared_.by_level) {
     SelectorState& state = selectors_[selector];
     if (node->depth < state.indexes.size()) state.indexes[node->depth].clear();
     if (node->depth < state.running.size()) state.running[node->depth].clear();
   }
-  if (notes_.size() > first_note) use_notes(*node, first_note);
-  if (shared_.reads_previous) open_.back().latest_child = std::move(node);
+  if (notes_.size() > first_note_) use_notes(*node, first_note_);
+  let_go_of(std::move(current_.node));
 }
 
-// All that these selectors read is known by now, so they need no promise.
-void Evaluation::offer_at_end(LiveNode& node) {
-  for (const Selector* selector : shared_.read_at_end) {
-    const bool passes_test = selector->test == kNothing || (node.tests >> selector->test & 1) != 0;
-    if (!passes_test || state_of(*selector).demand == 0 || (selector->direction == Direction::Root && node.depth > 1))
-      continue;
-    wants_clues_ = false;
-    const bool passes_gate = selector->gate == kNothing || evaluate(selector->gate, &node, nullptr).is_true();
-    wants_clues_ = true;
-    if (!passes_gate) continue;
-    if (selector->way != Selector::Way::Framed) {
-      const Datum selected = evaluate(selector->gate, &node, nullptr);
-      take_in(*selector, node, &selected);
-    } else if (node.depth > 1) {
-      const Datum value = evaluate(selector->readings[0], &node, nullptr);
-      frame_of(*selector, node.depth).add(*selector, value, explains_ && selector->explained ? &node : nullptr, seed());
-    }
+// All that the selector reads is known by now, so it needs no promise.
+[[gnu::noinline]] void Evaluation::offer_at_end(const Selector& selector, LiveNode& node) {
+  if (selector.direction == Direction::Root && node.depth > 1) return;
+  wants_clues_ = false;
+  const bool passes_gate = selector.gate == kNothing || evaluate(selector.gate, &node, nullptr).is_true();
+  wants_clues_ = true;
+  if (!passes_gate) return;
+  if (selector.way != Selector::Way::Framed) {
+    const Datum selected = evaluate(selector.gate, &node, nullptr);
+    take_in(selector, node, &selected);
+  } else if (node.depth > 1) {
+    const Datum value = evaluate(selector.readings[0], &node, nullptr);
+    frame_of(selector, node.depth).add(selector, value, node_to_show(selector), seed());
   }
 }
 
 void Evaluation::pass_frames_outward(const LiveNode& call) {
-  for (const Selector* selector : shared_.read_at_end) {
-    if (selector->way != Selector::Way::Framed) continue;
+  for (const Selector* selector : shared_.framed) {
     Total& inner = frame_of(*selector, call.depth + 1);
     if (inner.is_empty()) continue;
     if (selector->direction == Direction::Descendant && call.depth > 1)
@@ -229,7 +253,7 @@ void Evaluation::step_automata(AutomatonRuns::On on, LiveNode& node) {
 }
 
 // Works out the keys under which a starting node matters to a selector.
-void Evaluation::offer(const Selector& selector, LiveNode& node) {
+[[gnu::noinline]] void Evaluation::offer(const Selector& selector, LiveNode& node) {
   if (selector.direction == Direction::Root && node.depth > 1) return;
   if (selector.direction == Direction::Ancestor && !node.is_call) return;
   const Datum passes_gate = selector.gate == kNothing ? Datum::of_truth(true) : evaluate(selector.gate, &node, nullptr);
@@ -311,7 +335,10 @@ void Evaluation::take_in(const Selector& selector, LiveNode& node, const Datum* 
   const Datum* key = note + 1;
   if (reads_for_itself(selector)) {
     const Data readings(key + selector.keys.size(), selector.readings.size());
-    if (selector.way == Selector::Way::Running) return running_of(selector, node).add(key, node, selected, readings);
+    if (selector.way == Selector::Way::Running) {
+      LiveNode* shown = explains_ && selector.explained ? &node : nullptr;
+      return running_of(selector, node.depth).add(key, shown, selected.clue(), readings);
+    }
     const Datum& fold = shared_fold(selector, key);
     if (fold.is_pending()) static_cast<Fold&>(fold.promise()).take(node, selected, readings);
     return;
@@ -351,6 +378,8 @@ uint32_t Evaluation::heaviest_root() const {
     uint64_t load = selectors_[at].folds;
     for (const Index& index : selectors_[at].indexes) load += index.load();
     for (const RunningTable& table : selectors_[at].running) load += table.load();
+    if (selectors_[at].obligations != nullptr) load += selectors_[at].obligations->size();
+    if (selectors_[at].key_states != nullptr) load += selectors_[at].key_states->size();
     for (const Domain& domain : domains_) {
       if (selector.way == Selector::Way::Domain && selector.field == domain.field) load += domain.values.size();
     }

@@ -148,7 +148,7 @@ void ValuesFold::try_once(const Datum& value) {
 void ValuesFold::try_value(const Datum& value) {
   parameters[0] = value;
   const Datum holds = evaluation_.evaluate(selector.body, anchor.get(), parameters.data());
-  if (!holds.is_false()) count(explains_ ? value : Datum(), holds);
+  if (!holds.is_false()) count_value(value, holds);
 }
 
 void TotalFold::take(LiveNode& node, const Datum& selected, Data readings) {

@@ -120,6 +120,8 @@ class ValuesFold final : public CountFold {
   void take(LiveNode& node, const Datum& selected, Data readings) override;
   void try_once(const Datum& value);
   void try_value(const Datum& value);
+  // The body is true or pending.
+  void count_value(const Datum& value, const Datum& holds) { count(explains_ ? value : Datum(), holds); }
 
   size_t tried = 0;  // of a domain's values
 

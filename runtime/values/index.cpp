@@ -51,23 +51,23 @@ RunningTable::RunningTable(const Selector& selector, Matcher* matcher, uint64_t 
       seed_(seed),
       explains_(explains && selector.explained) {}
 
-void RunningTable::add(const Datum* key, LiveNode& node, const Datum& selected, Data readings) {
+void RunningTable::add(const Datum* key, LiveNode* node, Clue* reason, Data readings) {
   if (matcher_ != nullptr) {
     Entry* entry = table_.find(key);
     const Matcher::State state = matcher_->step(entry == nullptr ? Matcher::kStart : entry->number, readings);
     if (state == Matcher::kStart) return entry == nullptr ? void() : erase(entry);
     if (entry == nullptr) entry = find_or_add(key);
-    if (std::exchange(entry->number, state) != state && explains_) entry->clue = Ref<Clue>(&node);
+    if (std::exchange(entry->number, state) != state && explains_) entry->clue = Ref<Clue>(node);
     return;
   }
   Entry* entry = find_or_add(key);
   if (selector_.is_total()) {
     if (!entry->total) entry->total = make<RunningResult::HeldTotal>(0);
-    return entry->total->add(selector_, readings[0], explains_ ? &node : nullptr, seed_, true);
+    return entry->total->add(selector_, readings[0], node, seed_, true);
   }
   if (entry->number > (selector_.most == kNothing ? selector_.least - 1 : selector_.most)) return;
   ++entry->number;
-  if (explains_) entry->clue = join(join(entry->clue.get(), &node).get(), selected.clue());
+  if (explains_) entry->clue = join(join(entry->clue.get(), node).get(), reason);
 }
 
 Datum RunningTable::result(const Datum* key, uint8_t explained) const {

@@ -65,14 +65,13 @@ class RunningTable {
   // `matcher` is null unless the selector has a pattern.
   RunningTable(const Selector& selector, Matcher* matcher, uint64_t seed, bool explains);
 
-  void add(const Datum* key, LiveNode& node, const Datum& selected, Data readings);
+  // `node` is null unless reports need it, and `reason` is why it is selected.
+  void add(const Datum* key, LiveNode* node, Clue* reason, Data readings);
   Datum result(const Datum* key, uint8_t explained) const;
-  const Entry* find(const Datum* key) const { return table_.find(key); }
-  // For a quantifier or a pattern. `entry` may be null.
-  bool holds(const Entry* entry) const {
-    if (matcher_ != nullptr) return matcher_->accepts(entry == nullptr ? Matcher::kStart : entry->number);
-    const uint32_t count = entry == nullptr ? 0 : entry->number;
-    return count >= selector_.least && count <= selector_.most;
+  [[gnu::always_inline]] Glance glance(const Datum* key) const {
+    const Entry* entry = table_.find(key);
+    if (!selector_.is_total()) return Glance::of_truth(holds(entry));
+    return entry == nullptr ? Total().glance(selector_) : entry->total->glance(selector_);
   }
   // The entries whose keys equal `key`, but for the part that is Selector::enumerated.
   std::span<Entry* const> group_of(const Datum* key) const;
@@ -84,6 +83,12 @@ class RunningTable {
     PoolVector<Entry*> entries;
   };
 
+  // For a quantifier or a pattern. `entry` may be null.
+  bool holds(const Entry* entry) const {
+    if (matcher_ != nullptr) return matcher_->accepts(entry == nullptr ? Matcher::kStart : entry->number);
+    const uint32_t count = entry == nullptr ? 0 : entry->number;
+    return count >= selector_.least && count <= selector_.most;
+  }
   Entry* find_or_add(const Datum* key);
   void erase(Entry* entry);
   void group_key(const Datum* key, DatumRow& into) const;

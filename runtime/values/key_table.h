@@ -60,6 +60,14 @@ class KeyTable {
     dispose(entry);
   }
 
+  // In an order that depends on the seed.
+  template <class Visit>
+  void for_each(const Visit& visit) const {
+    for (const TableSlot& slot : slots_) {
+      if (slot.entry != nullptr) visit(*slot.entry);
+    }
+  }
+
   void clear() {
     size_ = 0;
     for (const TableSlot& slot : std::exchange(slots_, {})) {

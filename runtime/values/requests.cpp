@@ -71,7 +71,7 @@ Datum Evaluation::select(const Expr& expr, LiveNode* anchor, const Datum* parame
 // Each argument is a key, and is known. One that is absent finds no entry, as is right.
 Datum Evaluation::ask_register(const Selector& selector, const Expr& select, LiveNode& anchor,
                                const Datum* parameters) {
-  const RunningTable& table = running_of(selector, anchor);
+  const RunningTable& table = running_of(selector, anchor.depth);
   if (selector.key_width == 1 && exprs_[select.operands[0]].op == Expr::Op::Read) {
     return table.result(&cell_of(anchor, exprs_[select.operands[0]].index), select.explained);
   }
@@ -134,6 +134,11 @@ Ref<Fold> Evaluation::new_fold(const Selector& selector, LiveNode* anchor, Data 
 
 void Evaluation::serve(Fold& fold, LiveNode* anchor, DatumRow& parameters, const Datum* key) {
   const Selector& selector = fold.selector;
+  if (KeyStates* states = state_of(selector).key_states) {
+    fold.close_with(*open_[0].node, Datum::of_truth(states->can_count()));
+    if (fold.wants_nodes()) fold.listen(states->listeners);
+    return;
+  }
   if (selector.way == Selector::Way::Domain) return try_domain(static_cast<ValuesFold&>(fold), anchor, parameters);
   if (selector.way == Selector::Way::Witnessed) {
     try_witnesses(static_cast<ValuesFold&>(fold), anchor, parameters.data());
@@ -253,7 +258,7 @@ std::span<RunningTable::Entry* const> Evaluation::listed_by(const Expr& select, 
     if (at != selector.enumerated)
       key[at] = evaluate(select.operands[selector.keys[at].parameter], &anchor, parameters);
   }
-  return running_of(selector, anchor).group_of(key.data());
+  return running_of(selector, anchor.depth).group_of(key.data());
 }
 
 const Datum& Evaluation::listed_value(const Expr& select, const RunningTable::Entry& entry) const {

@@ -81,6 +81,10 @@ struct Expr {
   std::vector<ExprId> operands;
   uint8_t explained = 0;  // the results that a report may have to give a reason for
 
+  // An operation on two ints that a glance can do (see glance.h).
+  bool is_glanced_operation() const {
+    return type == FieldType::Int && ((op >= Op::Equal && op <= Op::LessEqual) || (op >= Op::Add && op <= Op::Divide));
+  }
   auto members() { return std::tie(op, type, index, operands, explained); }
   friend auto operator<=>(const Expr&, const Expr&) = default;
 };
@@ -196,11 +200,22 @@ struct Selector {
     Witnessed,  // a `value` quantifier whose body can hold only for the `witnesses`
     Domain,     // a `value` quantifier that tries every value of its field
   };
+  // The fast paths. Each gives what the way alone would give, at the same event or sooner.
+  enum class Shortcut : uint8_t {
+    None,
+    Screen,       // a glance at the gate rules out most nodes
+    Register,     // for Way::Running: the node's own fields are all that it reads
+    Frame,        // likewise for Way::Framed
+    Obligations,  // at the top, with a `body` that is a Select of later nodes by key, or its negation
+    KeyStates,    // at the top, for Values, with a `body` that is a Select of all nodes with the value, or its negation
+    Served,       // the selector of such a body, for which no request is made
+  };
   static constexpr size_t kMostKeys = 4;
   static constexpr uint32_t kFewNodes = 64;
 
   Result result = Result::Count;
   Way way = Way::Indexed;
+  Shortcut shortcut = Shortcut::None;
   Direction direction = Direction::Node;
   FieldType type = FieldType::Int;  // of what a total reads, or of a `value` quantifier's field
   uint32_t least = 0;
@@ -219,7 +234,7 @@ struct Selector {
   ExprId hope = kNothing;  // once this is false, no further node or value can count
 
   uint32_t field = 0;             // for Values
-  ExprId body = kNothing;         // likewise
+  ExprId body = kNothing;         // likewise, and for Shortcut::Obligations, whose nodes must also pass it
   std::vector<ExprId> witnesses;  // each a parameter, or a Select as for `generator`
 
   bool is_count = false;      // a sum of ones
@@ -233,21 +248,21 @@ struct Selector {
   uint32_t twin = kNothing;
   uint32_t enumerated = kNothing;  // the key whose values a generator or a witness lists
   int64_t window = -1;             // a stored node that is older than this is out of reach
+  int64_t patience = -1;           // if it is Served: how long after its anchor a node may start; -1 for ever
   uint32_t root = 0;               // the first that needs it
 
   // The engine works these out for itself.
   uint32_t number = 0;
   uint32_t key_width = 0;
-  ExprId screen = kNothing;  // if the gate, or its negation, only asks a register about one field: that Select
 
-  bool is_shown_nodes() const { return way <= Way::Framed; }
+  bool serves_body() const { return shortcut == Shortcut::Obligations || shortcut == Shortcut::KeyStates; }
   bool is_total() const { return result >= Result::Distinct; }
   bool adds_reals() const { return (result == Result::Sum || result == Result::Average) && type == FieldType::Float; }
   bool depends_on_order() const { return result == Result::Match || result >= Result::First || adds_reals(); }
   auto members() {
-    return std::tie(result, way, direction, type, least, most, parameters, test, gate, keys, generator, rest, readings,
-                    pattern, hope, field, body, witnesses, is_count, stores, at_end, reads_at_end, by_level, rolls_up,
-                    is_twin, explained, twin, enumerated, window, root);
+    return std::tie(result, way, shortcut, direction, type, least, most, parameters, test, gate, keys, generator, rest,
+                    readings, pattern, hope, field, body, witnesses, is_count, stores, at_end, reads_at_end, by_level,
+                    rolls_up, is_twin, explained, twin, enumerated, window, patience, root);
   }
   friend auto operator<=>(const Selector&, const Selector&) = default;
 };
@@ -295,5 +310,11 @@ struct Rules {
     return std::tie(exprs, literals, expressions, selectors, automata, globals, roots, cells, needed_cells, time_field);
   }
 };
+
+// Of a Select or its negation.
+inline const Expr& select_in(const Rules& rules, ExprId id) {
+  const Expr& expr = rules.exprs[id];
+  return expr.op == Expr::Op::Not ? rules.exprs[expr.operands[0]] : expr;
+}
 
 }  // namespace nwp::runtime::values

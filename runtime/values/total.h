@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/values/glance.h"
 #include "runtime/values/key_table.h"
 #include "runtime/values/node.h"
 #include "runtime/values/rules.h"
@@ -27,6 +28,10 @@ class Total {
   // For a sum, an average, a least or a greatest value. `other` is not added to afterwards.
   void absorb(const Selector& selector, const Total& other);
   Datum result(const Selector& selector, bool explains) const;
+  Glance glance(const Selector& selector) const {
+    if (selector.result != Selector::Result::Sum) return Glance::of(result(selector, false));
+    return count_ == 0 ? Glance::of_word(0) : Glance::of(value_);
+  }
 
   bool is_empty() const { return count_ == 0; }
 

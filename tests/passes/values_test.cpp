@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "passes/logic/survey.h"
+#include "passes/logic/translator.h"
 #include "passes/proof/prover.h"
 #include "passes/values/cost.h"
 #include "passes/values/replay.h"
@@ -130,6 +131,47 @@ TEST(Values, TheUsualShapesAgreeWithTheGeneralWayOnLongTraces) {
     }
   }
   EXPECT_GT(offenders, 2000);
+}
+
+// With the tests that generated code would work out, so that most events never become nodes.
+TEST(Values, FastPathsAgreeWithTheGeneralWayAndTheEvaluator) {
+  std::map<runtime::values::Selector::Shortcut, size_t> taken;
+  for (const uint64_t seed : seeds(400)) {
+    Random random(seed);
+    const std::string source = random_value_source(random, 4, 2, 100);
+    SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + source.substr(source.find("}\n\n", source.find("turns")) + 1));
+    const Specification specification = specification_of(source);
+    Budget budget;
+    passes::Translator translator(specification, budget);
+    passes::Replayer plain(specification, value_goals(specification, false), {.translator = &translator});
+    passes::Replayer listing(specification, value_goals(specification, true), {.translator = &translator});
+    passes::Replayer general(specification, value_goals(specification, true), {.general = true});
+    for (const auto& selector :
+         passes::compile_values(specification, value_goals(specification, false), {}).rules.selectors)
+      ++taken[selector.shortcut];
+    for (int round = 0; round < 10; ++round) {
+      const bool is_long = round == 0;
+      Trace trace = random_keyed_trace(specification, random, 10);
+      while (is_long && trace.size() < 120) trace = random_keyed_trace(specification, random, 30, std::move(trace));
+      const std::array fast = {plain.run(trace), listing.run(trace)};
+      const auto slow = general.run(trace);
+      for (size_t at = 0; at < slow.size(); ++at) {
+        SCOPED_TRACE("p" + std::to_string(at) + "\n" + to_event_lines(specification, trace));
+        for (const auto& decisions : fast) {
+          ASSERT_EQ(decisions[at].holds, slow[at].holds);
+          ASSERT_EQ(std::tie(decisions[at].event, decisions[at].at_end),
+                    std::tie(fast[0][at].event, fast[0][at].at_end));
+        }
+        ASSERT_TRUE(std::ranges::is_permutation(fast[1][at].nodes, slow[at].nodes));
+        ASSERT_TRUE(std::ranges::is_permutation(fast[1][at].values, slow[at].values));
+        if (!is_long)
+          Expectation(specification, specification.properties[at].formula, trace).check_verdict(fast[0][at], random);
+        ASSERT_FALSE(HasFailure());
+      }
+    }
+  }
+  using enum runtime::values::Selector::Shortcut;
+  for (const auto shortcut : {Screen, Register, Frame, Obligations, KeyStates}) EXPECT_GT(taken[shortcut], 50);
 }
 
 TEST(Values, NoProofIsFalse) {

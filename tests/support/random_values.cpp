@@ -36,9 +36,13 @@ class ValueSourceWriter {
  public:
   explicit ValueSourceWriter(Random& random) : random_(random) {}
 
-  std::string file(int properties, int depth) {
+  std::string file(int properties, int depth, int usual_percent) {
     std::string text = cat({kDeclarations, random_.chance(40) ? "\nassume time_ordered\n" : ""});
-    for (int index = 0; index < properties; ++index) text += fmt::format("property p{} = {}\n", index, closed(depth));
+    for (int index = 0; index < properties; ++index) {
+      std::string formula = random_.chance(usual_percent) ? usual() : closed(depth);
+      if (random_.chance(usual_percent / 6)) formula = cat({"(", formula, ")", connective(), usual()});
+      text += fmt::format("property p{} = {}\n", index, formula);
+    }
     return text;
   }
 
@@ -211,6 +215,79 @@ class ValueSourceWriter {
     return binding(nodes_, [&](const std::string& name) { return cat({head, name, " { ", at_node(depth - 1), " }"}); });
   }
 
+  // The rest are the shapes that have fast paths, and some that just miss them.
+  std::string local_test() {
+    if (random_.chance(70)) return label();
+    return cat({label(), " and ",
+                one_of({"is call", "has k", "has return", "j > 0", "k * j < 2", "parent.k == k", "previous.j != 1",
+                        "length(s) > 1", "return.j == 1"})});
+  }
+
+  std::string keys_of_x() {
+    if (random_.chance(10)) return "";
+    if (random_.chance(15)) return one_of({" and s == x.s", " and f == x.f", " and m == x.m"});
+    return cat({" and ", own(), " == x.", one_of({"k", "k", "k", "j", "return.k"}),
+                one_of({"", "", "", " and j == x.j", " and s == x.s"})});
+  }
+
+  std::string deadline_of_x() {
+    if (random_.chance(35)) return "";
+    const std::string span = one_of({"0", "1", "2", "4", "9223372036854775807"});
+    if (random_.chance(75)) return cat({one_of({" and time <= x.time + ", " and time < x.time + "}), span});
+    return cat({one_of({" and time - x.time <= ", " and time + k - k <= x.time + ", " and time <= x.time + x.j + ",
+                        " and time <= x.return.time + ", " and time <= 3 and time <= x.time + ", " and time <= "}),
+                span});
+  }
+
+  std::string local_pattern() {
+    return one_of({"\"a\", _*", "(\"a\", \"b\")*", "(\"a\", \"c\"*, \"b\")+", "_*", "_*, [j == 1]", "\"a\"?, _*",
+                   "[has return]{0,2}", "[not \"b\"]*"});
+  }
+
+  // A count or a pattern.
+  std::string about(const std::string& selection) {
+    if (random_.chance(45)) return cat({"(", selection, " match (", local_pattern(), "))"});
+    return cat({one_of({"some ", "no ", "at least 2 ", "at most 1 ", "exactly 1 ", "exactly 3 "}), selection});
+  }
+
+  std::string compared_total(const std::string& selection) {
+    return cat({one_of({"sum(", "sum(", "min(", "max(", "avg(", "last(", "distinct("}), selection, ", ",
+                one_of({"k", "k", "duration", "1", "k * j", "return.k - 1"}), ")", relation(),
+                one_of({"0", "2", "k", "duration / 2", "j - return.k", "k / (j - 1)"})});
+  }
+
+  std::string usual() {
+    const std::string how_many = random_.chance(70) ? one_of({"every ", "no "}) : quantifier();
+    const std::string each_node = cat({how_many, "node[", local_test(), "] as x { "});
+    const std::string earlier = one_of({"earlier nodes[", "earlier nodes[", "earlier siblings["});
+    switch (random_.below(9)) {
+      case 0:
+      case 1:
+      case 2:
+        return cat({each_node, one_of({"some", "some", "no"}), " later node[", local_test(), keys_of_x(),
+                    deadline_of_x(), "] }"});
+      case 3:
+        return cat({each_node, about(cat({earlier, local_test(), keys_of_x(), "]"})),
+                    one_of({"", "", " or j == 1", " and has return"}), " }"});
+      case 4:
+        return cat({each_node, compared_total(cat({earlier, local_test(), keys_of_x(), "]"})), " }"});
+      case 5:
+        return cat({each_node, compared_total(cat({one_of({"children[", "descendants["}), local_test(), "]"})), " }"});
+      case 6:
+        return cat({quantifier(), "value a of k { ", quantifier(), "value b of ", one_of({"k", "k", "j"}), " { ",
+                    one_of({"", "a != b and ", "a == b and ", "a < b and ", "a != 1 and ", "b == 1 or "}),
+                    one_of({"inside(a, b)", "inside(b, a)", "inside(a, b) and inside(b, a)",
+                            "at least 2 nodes[k == a and j == b]", "some node[k == b and return.k == a]",
+                            "some node[j == a and k == b] and no node[\"a\" and k == b]"}),
+                    " } }"});
+      default: {
+        const std::string field = one_of({"k", "k", "s"});
+        return cat({how_many, "value v of ", field, " { ",
+                    about(cat({"nodes[", local_test(), " and ", field, " == v]"})), " }"});
+      }
+    }
+  }
+
   Random& random_;
   std::vector<std::string> nodes_;  // the names in scope
   std::vector<std::string> values_;
@@ -218,8 +295,8 @@ class ValueSourceWriter {
 
 }  // namespace
 
-std::string random_value_source(Random& random, int properties, int depth) {
-  return ValueSourceWriter(random).file(properties, depth);
+std::string random_value_source(Random& random, int properties, int depth, int usual_percent) {
+  return ValueSourceWriter(random).file(properties, depth, usual_percent);
 }
 
 ir::Trace random_keyed_trace(const ir::Specification& specification, Random& random, size_t most_events,
