@@ -11,12 +11,15 @@ nwp_library(nwp_codegen
   frame.cpp
   library_headers.cpp
   lookups.cpp
+  machine_steps.cpp
   machines.cpp
+  memo_steps.cpp
   module.cpp
   module_text.cpp
   native.cpp
   node_tests.cpp
   node_values.cpp
+  observations.cpp
   steps.cpp
   text_tests.cpp
   USES nwp_ir)

@@ -37,7 +37,7 @@ toolchain_files(system_archives libstdc++.a libm.a libgcc.a libgcc_eh.a libc.a)
 toolchain_files(last_files crtend.o crtn.o)
 
 # What generated code calls, and all that LLVM may turn its integer and memory operations into.
-set(wanted nwp_create_v2 nwp_make_lazy_engine_v2 nwp_make_value_engine_v2 nwp_make_expression_v2
+set(wanted nwp_create_v2 nwp_step_anew_v2 nwp_make_lazy_engine_v2 nwp_make_value_engine_v2 nwp_make_expression_v2
   memmem memcmp bcmp memchr memcpy memmove memset
   __ashlti3 __ashrti3 __lshrti3 __multi3 __divti3 __modti3 __udivti3 __umodti3 __divmodti4 __udivmodti4)
 list(TRANSFORM wanted PREPEND --undefined=)

@@ -1,7 +1,9 @@
 #include "codegen/constant_sets.h"
 
+#include <array>
 #include <bit>
 #include <unordered_set>
+#include <utility>
 
 #include "runtime/engine/constants.h"
 
@@ -13,6 +15,15 @@ namespace {
 
 // Up to here, comparing with each constant and never branching is the faster way.
 constexpr size_t kMostCompared = 24;
+// Comparing with a string takes about a third of the instructions that a perfect table does.
+constexpr size_t kFewestInPerfectTable = 3;
+constexpr size_t kMostInPerfectTable = 64;
+
+std::array<uint64_t, 2> head_of(std::string_view text) {
+  std::array<uint64_t, 2> head = {};
+  text.copy(reinterpret_cast<char*>(head.data()), sizeof head);
+  return head;
+}
 
 // Nothing for an int that no field can hold.
 std::optional<uint64_t> word_of(const Term& constant) {
@@ -61,24 +72,66 @@ ConstantSets::ConstantSets(const std::vector<MachineLayout>& layouts, const std:
     }
   }
   for (const auto& [slot, atoms] : by_slot) {
-    if (atoms.size() <= kMostCompared) continue;
-    const uint64_t mask = std::bit_ceil(2 * atoms.size()) - 1;
-    std::vector<Record> entries(mask + 1);
-    for (uint32_t number = 1; number <= atoms.size(); ++number) {
-      members_[atoms[number - 1]] = {slot, number};
-      const Term& constant = terms[guards[atoms[number - 1]].right];
-      const std::optional<uint64_t> word = word_of(constant);
-      if (!word) continue;
-      uint64_t at = runtime::mix(*word) & mask;
-      while (!entries[at].members().empty()) at = (at + 1) & mask;
-      entries[at].number(number).number(*word).add(globals.text(constant.text));
+    std::vector<const Term*> constants;
+    std::vector<std::string_view> texts;
+    for (const AtomId atom : atoms) texts.emplace_back(constants.emplace_back(&terms[guards[atom].right])->text);
+    if (guards.type(slot) != Type::String || !add_perfect_table(slot, texts, globals)) {
+      if (atoms.size() <= kMostCompared) continue;
+      add_open_table(slot, constants, globals);
     }
-    Record all;
-    for (const Record& entry : entries) {
-      all.add(entry.members().empty() ? Record().number(0).number(0).pointer("null").number(0) : entry);
-    }
-    tables_[slot] = {globals.record(all), mask};
+    for (uint32_t number = 1; number <= atoms.size(); ++number) members_[atoms[number - 1]] = {slot, number};
   }
+}
+
+// There is none if two strings of one size have the same head.
+bool ConstantSets::add_perfect_table(Slot slot, const std::vector<std::string_view>& texts, Globals& globals) {
+  constexpr int kTriesOfOneSize = 256;
+  if (texts.size() < kFewestInPerfectTable || texts.size() > kMostInPerfectTable) return false;
+  Table table = {.mask = std::bit_ceil(2 * texts.size()) - 1, .multiplier = 1};
+  Words numbers;
+  const auto place_all = [&] {
+    numbers.assign(table.mask + 1, 0);
+    for (uint32_t number = 1; number <= texts.size(); ++number) {
+      const auto [word, high] = head_of(texts[number - 1]);
+      const uint64_t hash = (word + std::rotl(high, 29) + texts[number - 1].size()) * table.multiplier;
+      if (std::exchange(numbers[hash >> std::countl_zero(table.mask)], number) != 0) return false;
+    }
+    return true;
+  };
+  for (int tries = 1; !place_all(); ++tries) {
+    if (tries == 3 * kTriesOfOneSize) return false;
+    if (tries % kTriesOfOneSize == 0) table.mask = 2 * table.mask + 1;
+    table.multiplier = runtime::mix(tries) | 1;
+  }
+  Record all;
+  for (const uint32_t number : numbers) {
+    const std::string_view text = number == 0 ? "" : texts[number - 1];
+    table.has_long_text |= text.size() > runtime::Kept::kInlineBytes;
+    all.add(record_of(fill(&PerfectEntry::word, head_of(text)[0]), fill(&PerfectEntry::high, head_of(text)[1]),
+                      fill(&PerfectEntry::size, text.size()), fill(&PerfectEntry::number, number),
+                      fill(&PerfectEntry::text, globals.bytes(text))));
+  }
+  table.entries = globals.record(all);
+  tables_[slot] = table;
+  return true;
+}
+
+void ConstantSets::add_open_table(Slot slot, const std::vector<const Term*>& constants, Globals& globals) {
+  const uint64_t mask = std::bit_ceil(2 * constants.size()) - 1;
+  std::vector<Record> entries(mask + 1);
+  for (uint32_t number = 1; number <= constants.size(); ++number) {
+    const Term& constant = *constants[number - 1];
+    const std::optional<uint64_t> word = word_of(constant);
+    if (!word) continue;
+    uint64_t at = runtime::mix(*word) & mask;
+    while (!entries[at].members().empty()) at = (at + 1) & mask;
+    entries[at].number(number).number(*word).add(globals.text(constant.text));
+  }
+  Record all;
+  for (const Record& entry : entries) {
+    all.add(entry.members().empty() ? Record().number(0).number(0).pointer("null").number(0) : entry);
+  }
+  tables_[slot] = {globals.record(all), mask};
 }
 
 std::optional<ConstantSets::Member> ConstantSets::member(AtomId atom) const {

@@ -11,6 +11,16 @@ namespace nwp::codegen {
 std::vector<ir::AtomId> atoms_of(const std::vector<MachineLayout>& layouts, std::vector<ir::Guard> waiting,
                                  const ir::Diagrams& diagrams);
 
+// In a perfect table each string has a place of its own, which generated code finds without a branch: the top bits of
+// (word + rotl(high, 29) + size) * multiplier, where `word` and `high` are the string's head.
+struct PerfectEntry {
+  uint64_t word;
+  uint64_t high;
+  uint64_t size;
+  uint64_t number;  // 0 in an empty place
+  const char* text;
+};
+
 // A slot that is compared with many constants is looked up once in a hash table, and its atoms then compare numbers.
 class ConstantSets {
  public:
@@ -19,8 +29,12 @@ class ConstantSets {
     uint32_t number;  // from 1
   };
   struct Table {
-    Operand entries;  // runtime::Constant
+    Operand entries;  // runtime::Constant, or PerfectEntry
     uint64_t mask = 0;
+    uint64_t multiplier = 0;     // of a perfect table
+    bool has_long_text = false;  // one that is more than its head
+
+    bool is_perfect() const { return multiplier != 0; }
   };
 
   ConstantSets(const std::vector<MachineLayout>& layouts, const std::vector<ir::Guard>& other_tests,
@@ -30,6 +44,9 @@ class ConstantSets {
   const Table& table(ir::Slot slot) const { return tables_.at(slot); }
 
  private:
+  bool add_perfect_table(ir::Slot slot, const std::vector<std::string_view>& texts, Globals& globals);
+  void add_open_table(ir::Slot slot, const std::vector<const ir::Term*>& constants, Globals& globals);
+
   std::map<ir::AtomId, Member> members_;
   std::map<ir::Slot, Table> tables_;
 };

@@ -1,5 +1,6 @@
 #include "codegen/descriptors.h"
 
+#include "codegen/memo_steps.h"
 #include "runtime/values/engine.h"
 
 namespace nwp::codegen {
@@ -155,8 +156,9 @@ std::vector<runtime::EdgeChunk> chunks_of(LazyMachine::Edges edges) {
   return chunks;
 }
 
-Operand describe_code(const std::vector<MachineLayout>& layouts, ModuleParts& module) {
+Operand describe_code(ModuleParts& module) {
   using runtime::Code, runtime::KeptField;
+  const std::vector<MachineLayout>& layouts = module.layouts;
   Globals& globals = module.globals;
   std::vector<Record> machines;
   machines.reserve(layouts.size());
@@ -171,7 +173,7 @@ Operand describe_code(const std::vector<MachineLayout>& layouts, ModuleParts& mo
       fill(&Code::steps, Record().pointer("@nwp.step_call").pointer("@nwp.step_return").pointer("@nwp.step_event")),
       fill(&Code::pending_letters, "@nwp.pending_letters"),
       fill(&Code::make_lazy_engine, has_lazy_machine(module.plan) ? "@nwp_make_lazy_engine_v2" : "null"),
-      fill(&Code::values, describe_values(module.plan, globals)),
+      fill(&Code::memo, describe_memo(module)), fill(&Code::values, describe_values(module.plan, globals)),
       fill(&Code::machines, globals.array<runtime::MachineCode>(machines)),
       fill(&Code::judges, layouts.size() - std::ranges::count_if(layouts, &MachineLayout::is_query)),
       fill(&Code::properties, module.plan.properties.size()), fill(&Code::frame_bytes, module.frame.bytes()),

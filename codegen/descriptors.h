@@ -15,7 +15,7 @@ StateBits state_bits(const ir::LazyMachine& machine);
 std::vector<runtime::EdgeChunk> chunks_of(ir::LazyMachine::Edges edges);
 
 // A runtime::Code. Requires that the frame is arranged.
-Operand describe_code(const std::vector<MachineLayout>& layouts, ModuleParts& module);
+Operand describe_code(ModuleParts& module);
 
 // A runtime::Program.
 Record describe_program(const ir::Plan& plan, const Operand& code, ModuleParts& module);

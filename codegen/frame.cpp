@@ -4,7 +4,7 @@ namespace nwp::codegen {
 
 using namespace ir;
 
-Frame::Frame(const std::vector<MachineLayout>& layouts, const Guards& guards, bool explains)
+Frame::Frame(const std::vector<MachineLayout>& layouts, const Guards& guards, bool explains, bool has_memo)
     : guards_(guards),
       explains_(explains),
       hedges_(layouts.size()),
@@ -15,7 +15,7 @@ Frame::Frame(const std::vector<MachineLayout>& layouts, const Guards& guards, bo
     if (machine == nullptr) continue;
     if (!layouts[at].is_query() || !layouts[at].stateless)
       hedges_[at].width = width_for(machine->automaton.hedges() - 1);
-    if (layouts[at].call_settles_letter) letters_[at].width = width_for(machine->automaton.letters.size() - 1);
+    if (layouts[at].call_settles_letter && !has_memo) letters_[at].width = width_for(machine->automaton.letters.size() - 1);
     contexts_[at].width = width_for(machine->contexts.count() - 1);
   }
 }
@@ -35,13 +35,14 @@ Frame::KeptSlot Frame::need_value(Slot slot, bool always, bool whole) {
   return kept;
 }
 
-void Frame::arrange() {
+void Frame::arrange(uint32_t bit_words) {
   // No value is at offset 0, which the engine takes for "not kept".
   bytes_ = explains_ ? sizeof(runtime::FrameHeader) : 0;
   const auto take = [&](uint32_t bytes, uint32_t alignment) {
     bytes_ = (bytes_ + alignment - 1) / alignment * alignment + bytes;
     return bytes_ - bytes;
   };
+  if (bit_words != 0) state_ = take(8, 8);
   std::vector<Cell*> cells;
   for (std::vector<Cell>* list : {&hedges_, &contexts_, &letters_}) {
     for (Cell& cell : *list) cells.push_back(&cell);
@@ -53,6 +54,7 @@ void Frame::arrange() {
       if (cell->width == width) cell->offset = take(width, width);
     }
   }
+  if (bit_words != 0) bits_ = take(8 * bit_words, 8);
   bytes_ = std::max(bytes_, 1U);
   for (auto& [slot, kept] : values) kept.value = take(sizeof(runtime::Kept), 8);
   first_buffer_ = take(0, 8);

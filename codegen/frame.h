@@ -26,7 +26,7 @@ class Frame {
     bool whole = false;  // a guard reads it, and not only a report
   };
 
-  Frame(const std::vector<MachineLayout>& layouts, const ir::Guards& guards, bool explains);
+  Frame(const std::vector<MachineLayout>& layouts, const ir::Guards& guards, bool explains, bool has_memo);
 
   Cell hedge(size_t index) const { return hedges_[index]; }
   Cell context(size_t index) const { return contexts_[index]; }
@@ -36,9 +36,14 @@ class Frame {
   KeptSlot need_value(ir::Slot slot, bool always, bool whole);
 
   size_t needs() const { return atoms.size() + constants.size() + values.size(); }
-  void arrange();
+  // `bit_words` is 0 without a memo.
+  void arrange(uint32_t bit_words);
   uint32_t bytes() const { return bytes_; }
   uint32_t first_buffer() const { return first_buffer_; }
+  // With a memo: where the id and the cells of all machines are, and then the call's Observations.
+  uint32_t state() const { return state_; }
+  uint32_t state_bytes() const { return bits_ - state_; }
+  uint32_t bits() const { return bits_; }
 
   std::map<ir::AtomId, Saved> atoms;
   std::map<ir::Slot, Saved> constants;  // the number of the constant that the slot equals
@@ -52,6 +57,8 @@ class Frame {
   std::vector<Cell> hedges_;
   std::vector<Cell> contexts_;
   std::vector<Cell> letters_;
+  uint32_t state_ = 0;
+  uint32_t bits_ = 0;
   uint32_t bytes_ = 0;
   uint32_t first_buffer_ = 0;
 };

@@ -87,11 +87,11 @@ done:
 
 // The positions of the fields whose tests could tell bad UTF-8 from U+FFFD. Equality with a constant cannot, unless the
 // constant has that character, so most rules pay nothing.
-Words texts_to_mend(const std::vector<MachineLayout>& layouts, const ModuleParts& module) {
+Words texts_to_mend(const ModuleParts& module) {
   const Guards& guards = module.guards;
   std::set<FieldId> fields;
   if (!module.plan.value_rules.empty()) fields.insert(module.plan.fields.begin(), module.plan.fields.end());
-  for (const AtomId id : atoms_of(layouts, {}, guards.diagrams())) {
+  for (const AtomId id : atoms_of(module.layouts, {}, guards.diagrams())) {
     const Atom& atom = guards[id];
     const bool is_harmless =
         atom.kind == Atom::Kind::Has ||
@@ -115,22 +115,26 @@ std::string module_with(const Plan& plan, Guards& guards, bool standalone, const
   guards.budget().begin("generating code");
   const std::vector<MachineLayout> layouts = layouts_of(plan, guards);
   Globals globals;
-  Frame frame(layouts, guards, standalone);
-  ModuleParts module{guards, plan, globals, frame, standalone};
+  const ConstantSets sets(layouts, plan.value_tests, guards, globals);
+  // A library promises to use memory only for its stack.
+  const bool has_memo = standalone && Observations::suit(layouts, guards, sets);
+  Observations observations(guards, sets);
+  Frame frame(layouts, guards, standalone, has_memo);
+  ModuleParts module{guards, plan, layouts, sets, globals, frame, has_memo ? &observations : nullptr, standalone};
   if (standalone) frame.need_value({kNameField}, false, false);
   for (const PropertyPlan& property : plan.properties) {
     if (property.offenders.empty()) continue;
     for (const FieldId field : property.fields) frame.need_value({field}, false, false);
   }
-  std::string functions = step_functions(layouts, module);
-  functions += entry_points(describe_code(layouts, module), layouts, module);
+  std::string functions = step_functions(module);
+  functions += entry_points(describe_code(module), module);
   return std::string(nwp_embedded_prelude().view()) + functions + globals.source();
 }
 
 }  // namespace
 
 std::string monitor_module(const Plan& plan, Guards& guards) {
-  return module_with(plan, guards, true, [&](const Operand& code, const auto& /*layouts*/, ModuleParts& module) {
+  return module_with(plan, guards, true, [&](const Operand& code, ModuleParts& module) {
     module.globals.define("@nwp_program", describe_program(plan, code, module));
     return "";
   });
@@ -138,8 +142,8 @@ std::string monitor_module(const Plan& plan, Guards& guards) {
 
 std::string library_module(const Plan& plan, Guards& guards, const std::string& prefix) {
   using runtime::EventKind;
-  return module_with(plan, guards, false, [&](const Operand& code, const auto& layouts, ModuleParts& module) {
-    const Words texts = texts_to_mend(layouts, module);
+  return module_with(plan, guards, false, [&](const Operand& code, ModuleParts& module) {
+    const Words texts = texts_to_mend(module);
     std::string text = fmt::format(kLibraryFunctions, fmt::arg("prefix", prefix), fmt::arg("code", code),
                                    fmt::arg("status", offsetof(runtime::Core, status)));
     for (const auto& [name, kind] :

@@ -81,6 +81,12 @@ void FunctionText::store(const char* type, const Operand& stored, const Operand&
   line("store {} {}, ptr {}", type, stored, address(base, offset));
 }
 
+Operand FunctionText::update(const Operand& base, int64_t offset, const char* operation, const Operand& operand) {
+  Operand result = value("{} i64 {}, {}", operation, load("i64", base, offset), operand);
+  store("i64", result, base, offset);
+  return result;
+}
+
 Operand FunctionText::load_number(uint32_t width, const Operand& base, int64_t offset) {
   if (width == 0) return "0";
   return value("zext i{} {} to i64", 8 * width, value("load i{}, ptr {}", 8 * width, address(base, offset)));

@@ -111,6 +111,10 @@ class FunctionText {
   // These two hold numbers of `width` bytes as i64.
   Operand load_number(uint32_t width, const Operand& base, int64_t offset);
   void store_number(uint32_t width, const Operand& number, const Operand& base, int64_t offset);
+  // Combines the i64 at an address with `operand`, and gives the result.
+  Operand update(const Operand& base, int64_t offset, const char* operation, const Operand& operand);
+  // The same i64, of which LLVM then knows nothing. That keeps it from turning masks into branches.
+  Operand opaque(const Operand& word) { return value("call i64 asm \"\", \"=r,0\"(i64 {}) nounwind willreturn memory(none)", word); }
 
   std::string new_label() { return fmt::format("b{}", names_++); }
   void begin(const std::string& label) { body_ += label + ":\n"; }
@@ -124,6 +128,14 @@ class FunctionText {
     then();
     line("br label %{}", after);
     begin(after);
+  }
+  // Leaves the function if the i1 `condition` holds, with the i64 that `result` writes.
+  template <class Result>
+  void return_if(const Operand& condition, const Result& result) {
+    when(condition, true, [&] {
+      line("ret i64 {}", result());
+      begin(new_label());
+    });
   }
 
   std::string definition(const std::string& signature) const {

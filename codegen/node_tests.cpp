@@ -19,18 +19,37 @@ constexpr size_t kMostSelects = 48;
 
 }  // namespace
 
+void NodeTests::in_both_modes(const std::function<void(NodeTests&)>& work) {
+  work(*this);
+  if (!module_.standalone) return;
+  const Operand detail = function_.load("i8", "%core", offsetof(runtime::Core, detail));
+  function_.when(function_.value("icmp ne i8 {}, 0", detail), false, [&] {
+    NodeTests inside = *this;
+    inside.values.always = false;
+    work(inside);
+  });
+}
+
+Operand NodeTests::answer(const Observations::Question& question) {
+  const Observations::Bits bits = module_.observations->ask(question, values.sources().kind);
+  const Operand shifted = function_.value("lshr i64 {}, {}", function_.load("i64", observed, 8 * bits.word), bits.shift);
+  return function_.value("and i64 {}, {}", shifted, bits.mask() >> bits.shift);
+}
+
 bool NodeTests::is_saved(const std::vector<Slot>& slots) const {
   return !values.sources().call.empty() && std::ranges::count(slots, Source::Return, &Slot::source) == 0;
 }
 
 Operand NodeTests::constant_number(Slot slot) {
   if (const auto found = constant_numbers_.find(slot); found != constant_numbers_.end()) return found->second;
+  if (!observed.empty()) return constant_numbers_[slot] = answer(slot);
   if (is_saved({slot})) {
     const Frame::Cell cell = module_.frame.need_constant(slot, values.always);
     return constant_numbers_[slot] = function_.load_number(cell.width, values.sources().call, cell.offset);
   }
   const ConstantSets::Table& table = sets_.table(slot);
   const FieldOperands& field = values[slot];
+  if (table.is_perfect()) return constant_numbers_[slot] = number_in_table(field, table, function_);
   const Operand number = module_.guards.type(slot) == Type::String
                              ? function_.value("call i32 @nwp_find_text_v2(ptr {}, i64 {}, ptr {}, i64 {})",
                                                table.entries, table.mask, field.text, field.size)
@@ -44,6 +63,7 @@ Operand NodeTests::atom(AtomId id) {
   if (const auto member = sets_.member(id)) {
     return atoms_[id] = function_.value("icmp eq i64 {}, {}", constant_number(member->slot), member->number);
   }
+  if (!observed.empty()) return atoms_[id] = function_.value("icmp ne i64 {}, 0", answer(id));
   if (!is_saved(module_.guards.slots(id))) return atoms_[id] = test(module_.guards[id]);
   const Frame::Cell cell = module_.frame.need_atom(id, values.always);
   return atoms_[id] = function_.value("icmp ne i8 {}, 0", function_.load("i8", values.sources().call, cell.offset));

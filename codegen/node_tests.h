@@ -1,6 +1,7 @@
 #pragma once
 
-#include "codegen/constant_sets.h"
+#include <functional>
+
 #include "codegen/node_values.h"
 
 namespace nwp::codegen {
@@ -9,8 +10,11 @@ namespace nwp::codegen {
 // return is tested at the call. A copy serves for code inside a branch, whose results the code after it cannot use.
 class NodeTests {
  public:
-  NodeTests(ModuleParts& module, const ConstantSets& sets, FunctionText& function, NodeValues::Sources sources)
-      : values(module, function, std::move(sources)), module_(module), sets_(sets), function_(function) {}
+  NodeTests(ModuleParts& module, FunctionText& function, NodeValues::Sources sources)
+      : values(module, function, std::move(sources)), module_(module), sets_(module.sets), function_(function) {}
+
+  // Writes `work` twice: for what every run needs, and then in a branch for what only a run that names offenders does.
+  void in_both_modes(const std::function<void(NodeTests&)>& work);
 
   // An i64: results[i] where the node satisfies cases[i]. The cases are a partition.
   Operand choose(const std::vector<ir::Guard>& cases, const ir::Words& results);
@@ -20,9 +24,11 @@ class NodeTests {
   Operand constant_number(ir::Slot slot);
 
   NodeValues values;
+  Operand observed;  // if it is set, no field is tested: the answers are in the words at this address
 
  private:
   bool is_saved(const std::vector<ir::Slot>& slots) const;
+  Operand answer(const Observations::Question& question);
   Operand test(const ir::Atom& atom);
 
   bool is_leaf(ir::Guard diagram) const;

@@ -16,6 +16,7 @@ FieldOperands NodeValues::load(Slot slot) {
       if (!sources_.call.empty()) return from_frame(slot, sources_.call);
       return sources_.kind == NodeKind::StrayReturn ? FieldOperands() : from_event(slot.field);
     case Source::Return:
+      if (starting_ != nullptr) return (*starting_)[{slot.field, Source::Own}];
       return has_return(sources_.kind) ? from_event(slot.field) : FieldOperands();
     case Source::Parent:
       return from_frame({slot.field, Source::Own}, sources_.level);
@@ -69,7 +70,25 @@ FieldOperands NodeValues::from_frame(Slot slot, const Operand& frame) {
   return result;
 }
 
-void NodeValues::keep(Slot from, const Frame::KeptSlot& place, const Operand& frame, const Operand& alert) {
+void NodeValues::keep_call(const Operand& inner, const Operand& if_call) {
+  for (const auto& [slot, kept] : module_.frame.values) {
+    if (kept.always != always) continue;
+    if (slot.source == Source::Own) {
+      keep(slot, kept, inner, if_call);
+    } else {
+      function_.store("[3 x i64]", "zeroinitializer", inner, kept.value);
+    }
+  }
+}
+
+void NodeValues::keep_as_previous() {
+  for (const auto& [slot, kept] : module_.frame.values) {
+    if (slot.source == Source::Own || kept.always != always) continue;
+    keep({slot.field, slot.source == Source::Previous ? Source::Own : Source::Return}, kept, sources_.level, "-1");
+  }
+}
+
+void NodeValues::keep(Slot from, const Frame::KeptSlot& place, const Operand& frame, const Operand& if_needed) {
   FunctionText& f = function_;
   const FieldOperands& field = (*this)[from];
   f.store("i64", field.word, frame, place.value);
@@ -77,14 +96,14 @@ void NodeValues::keep(Slot from, const Frame::KeptSlot& place, const Operand& fr
   if (module_.guards.type(from) != Type::String) return;
   f.store("i64", field.high, frame, place.value + 8);
   f.store_number(4, field.size, frame, place.value + offsetof(Kept, size));
-  f.when(f.value("icmp ugt i64 {}, {}", field.size, Kept::kInlineBytes), true, [&] {
+  f.when(f.value("icmp ugt i64 {}, {}", f.value("and i64 {}, {}", field.size, if_needed), Kept::kInlineBytes), true, [&] {
     const Operand size =
         place.whole ? field.size : f.value("call i64 @llvm.umin.i64(i64 {}, i64 {})", field.size, Kept::kReportedBytes);
     const Operand buffer = f.address(frame, place.buffer);
     const Operand failed = f.value("call i64 @nwp_keep_v2(ptr {}, ptr {}, i64 {})", buffer, field.text, size);
     f.when(f.value("icmp ne i64 {}, 0", failed), true, [&] {
       f.store("i32", "0", frame, place.value + offsetof(Kept, size));
-      f.store("i64", f.value("or i64 {}, {}", f.load("i64", alert, 0), failed), alert, 0);
+      f.update("%alert", 0, "or", failed);
     });
   });
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "codegen/frame.h"
+#include "codegen/observations.h"
 
 namespace nwp::codegen {
 
@@ -8,9 +9,12 @@ namespace nwp::codegen {
 struct ModuleParts {
   ir::Guards& guards;
   const ir::Plan& plan;  // its fields are in the order of a step's values
+  const std::vector<MachineLayout>& layouts;
+  const ConstantSets& sets;
   Globals& globals;
   Frame& frame;
-  bool standalone;  // an executable, and not a library
+  Observations* observations;  // null if steps are not remembered
+  bool standalone;             // an executable, and not a library
 
   size_t position(ir::FieldId field) const { return std::ranges::find(plan.fields, field) - plan.fields.begin(); }
 };
@@ -37,14 +41,23 @@ class NodeValues {
   NodeValues(ModuleParts& module, FunctionText& function, Sources sources)
       : module_(module), function_(function), sources_(std::move(sources)) {}
 
+  ModuleParts& module() const { return module_; }
+  FunctionText& function() const { return function_; }
   const Sources& sources() const { return sources_; }
   const FieldOperands& operator[](ir::Slot slot);
-  // Copies a field to its place in `frame`. If memory runs out, that is noted in the i64 at `alert`.
-  void keep(ir::Slot from, const Frame::KeptSlot& place, const Operand& frame, const Operand& alert);
+  // For a return that is the same event as the node of `starting`, whose code comes first.
+  void share_event(NodeValues& starting) { starting_ = &starting; }
+
+  // These copy fields into a frame. If memory runs out, that is noted in the i64 at `%alert`.
+  // A call's own, for its frame, which has no previous node yet. Where the mask `if_call` is 0, that frame is scrap.
+  void keep_call(const Operand& inner, const Operand& if_call = "-1");
+  // A complete node's, for its next sibling.
+  void keep_as_previous();
 
   bool always = true;  // false in code that only a run that explains reaches
 
  private:
+  void keep(ir::Slot from, const Frame::KeptSlot& place, const Operand& frame, const Operand& if_needed);
   FieldOperands load(ir::Slot slot);
   FieldOperands from_event(ir::FieldId field);
   FieldOperands from_frame(ir::Slot slot, const Operand& frame);
@@ -52,6 +65,7 @@ class NodeValues {
   ModuleParts& module_;
   FunctionText& function_;
   Sources sources_;
+  NodeValues* starting_ = nullptr;
   std::map<ir::Slot, FieldOperands> loaded_;
 };
 

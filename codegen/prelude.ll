@@ -12,6 +12,7 @@ declare i32 @memcmp(ptr, ptr, i64) nounwind
 declare ptr @memmem(ptr, i64, ptr, i64) nounwind willreturn memory(argmem: read)
 declare i64 @nwp_grow_v2(ptr) nounwind
 declare i64 @nwp_keep_v2(ptr, ptr, i64) nounwind
+declare i64 @nwp_step_anew_v2(ptr, i64, ptr) nounwind
 declare i32 @nwp_find_word_v2(ptr, i64, i64) nounwind willreturn memory(read)
 declare i32 @nwp_find_text_v2(ptr, i64, ptr, i64) nounwind willreturn memory(read)
 declare ptr @nwp_make_lazy_engine_v2(ptr, i64) nounwind
@@ -86,15 +87,14 @@ quick:
 define internal i1 @nwp.same(i1 %heads_match, ptr %left, ptr %right, i64 %size) alwaysinline nounwind {
 entry:
   %long = icmp ugt i64 %size, 16
-  br i1 %long, label %check, label %done, !prof !1
-check:
-  br i1 %heads_match, label %compare, label %done
+  %unsettled = and i1 %long, %heads_match
+  br i1 %unsettled, label %compare, label %done, !prof !1, !unpredictable !0
 compare:
   %order = call i32 @memcmp(ptr %left, ptr %right, i64 %size)
   %equal = icmp eq i32 %order, 0
   br label %done
 done:
-  %result = phi i1 [ %heads_match, %entry ], [ false, %check ], [ %equal, %compare ]
+  %result = phi i1 [ %heads_match, %entry ], [ %equal, %compare ]
   ret i1 %result
 }
 

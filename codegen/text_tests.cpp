@@ -1,5 +1,6 @@
 #include "codegen/text_tests.h"
 
+#include <bit>
 #include <cstring>
 #include <numeric>
 
@@ -54,14 +55,34 @@ Operand accepted(const FieldOperands& subject, const TextAutomaton& automaton, F
   return f.value("icmp ne i32 {}, 0", f.load("i32", reached, 4 * classes.letters));
 }
 
-}  // namespace
-
-Operand equal_texts(const FieldOperands& left, const FieldOperands& right, FunctionText& function) {
+// And their sizes.
+Operand equal_heads(const FieldOperands& left, const FieldOperands& right, FunctionText& function) {
   Operand different = function.value("xor i64 {}, {}", left.size, right.size);
   for (const auto half : {&FieldOperands::word, &FieldOperands::high}) {
     different = function.value("or i64 {}, {}", different, function.value("xor i64 {}, {}", left.*half, right.*half));
   }
-  const Operand heads_match = function.value("icmp eq i64 {}, 0", different);
+  return function.value("icmp eq i64 {}, 0", function.opaque(different));
+}
+
+}  // namespace
+
+Operand number_in_table(const FieldOperands& subject, const ConstantSets::Table& table, FunctionText& function) {
+  FunctionText& f = function;
+  const Operand turned = f.value("call i64 @llvm.fshl.i64(i64 {0}, i64 {0}, i64 29)", subject.high);
+  const Operand sum = f.value("add i64 {}, {}", f.value("add i64 {}, {}", subject.word, turned), subject.size);
+  const Operand place = f.value("lshr i64 {}, {}", f.value("mul i64 {}, {}", sum, static_cast<int64_t>(table.multiplier)), std::countl_zero(table.mask));
+  const Operand entry = f.value("getelementptr [{} x i8], ptr {}, i64 {}", sizeof(PerfectEntry), table.entries, place);
+  const FieldOperands constant = {.word = f.load("i64", entry, offsetof(PerfectEntry, word)),
+                                  .high = f.load("i64", entry, offsetof(PerfectEntry, high)),
+                                  .size = f.load("i64", entry, offsetof(PerfectEntry, size)),
+                                  .text = f.load("ptr", entry, offsetof(PerfectEntry, text))};
+  const Operand number = f.load("i64", entry, offsetof(PerfectEntry, number));
+  const Operand is_equal = table.has_long_text ? equal_texts(subject, constant, f) : equal_heads(subject, constant, f);
+  return f.value("and i64 {}, {}", number, f.opaque(f.value("sext i1 {} to i64", is_equal)));
+}
+
+Operand equal_texts(const FieldOperands& left, const FieldOperands& right, FunctionText& function) {
+  const Operand heads_match = equal_heads(left, right, function);
   return function.value("call i1 @nwp.same(i1 {}, ptr {}, ptr {}, i64 {})", heads_match, left.text, right.text,
                         left.size);
 }

@@ -6,5 +6,5 @@ add_library(nwp_engine_lazy OBJECT lazy/engine.cpp lazy/outlook.cpp lazy/step_ca
 nwp_own_target(nwp_engine_lazy)
 target_compile_options(nwp_engine_lazy PRIVATE -fvisibility=hidden)
 
-nwp_library(nwp_engine run.cpp stack_view.cpp tracker.cpp
+nwp_library(nwp_engine run.cpp stack_view.cpp step_memo.cpp tracker.cpp
   $<TARGET_OBJECTS:nwp_engine_core> $<TARGET_OBJECTS:nwp_engine_lazy>)

@@ -110,6 +110,8 @@ inline constexpr uint32_t kQueryLanes = 61;  // query i has the bit kFirstQueryL
 struct Core;
 class LazyEngine;
 class LazyRun;
+struct MemoCode;
+struct MemoTable;
 struct ValueCode;
 class ValueEngine;
 class ValueRun;
@@ -119,6 +121,7 @@ struct Code {
   // Each machine's letter for the frame's call, if that never returns.
   void (*pending_letters)(const char* frame, uint32_t* letters);
   LazyEngine* (*make_lazy_engine)(const Code* code, uint64_t cache_bytes);  // null if no machine is lazy
+  const MemoCode* memo;         // null if the steps move each machine themselves
   const ValueCode* values;      // null if no rule relates values across nodes
   Array<MachineCode> machines;  // in the order of their roles, but for the two kinds of query
   uint64_t judges;              // the machines that are not queries
@@ -142,6 +145,9 @@ struct MachineState {
 
 enum class Status : uint32_t { Fine, Violated, AssumptionBroken, OutOfMemory };
 
+// A step whose tests give more bits than these has no memo.
+inline constexpr uint32_t kMostObservedWords = 4;
+
 // One trace being judged. A MachineState for each machine follows it in memory.
 struct Core {
   char* top;
@@ -154,6 +160,10 @@ struct Core {
   uint8_t matched;      // for trackers: the latest node to end was a call
   uint8_t starts_open;  // an earlier trace has shown that nothing is certain before the first event
   const Code* code;
+  MemoTable* memo;    // these four are for the StepMemo
+  uint64_t waiting;   // the greatest `reach` of a watched query
+  uint64_t watching;  // an id for the set of watched machines
+  uint64_t observed[kMostObservedWords];
   LazyEngine* own_lazy_engine;
   ValueRun* values;
   ValueEngine* own_value_engine;

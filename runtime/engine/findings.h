@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -77,6 +78,13 @@ class Listener {
  public:
   virtual ~Listener() = default;
   virtual void on_verdict(const Verdict& verdict) = 0;
+  // Each of the properties holds, with a verdict that is otherwise `common`.
+  virtual void on_holding(std::span<const uint32_t> properties, Verdict& common) {
+    for (const uint32_t property : properties) {
+      common.property = property;
+      on_verdict(common);
+    }
+  }
   virtual void on_offender(uint64_t property, const Offender& offender) = 0;
   // No assumed trace starts with the events read, or is the trace that ended. The run reports nothing after this.
   virtual void on_assumption_broken(uint64_t event, Place place, bool at_end) = 0;

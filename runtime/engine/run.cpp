@@ -4,6 +4,7 @@
 #include <bit>
 #include <utility>
 
+#include "runtime/engine/step_memo.h"
 #include "runtime/engine/tracker.h"
 
 namespace nwp::runtime {
@@ -15,6 +16,10 @@ Session::Session(const Program& program, Detail detail, uint64_t cache_bytes, ui
   for (const MachineCode& machine : program.code->machines) {
     if (machine.role == Role::Offenders && machine.number > 0) is_split_[machine.property] = true;
   }
+  for (uint64_t index = 0; index < counts_.size(); ++index) {
+    if (program.code->machines[index].role == Role::Tally) tallies_.push_back(index);
+  }
+  if (program.code->memo != nullptr) memo_ = std::make_unique<StepMemo>(*program.code, tallies_, cache_bytes);
   if (const ValueCode* values = program.code->values) {
     value_engine_.reset(values->make_engine(values, most_remembered_bytes));
     if (!value_engine_) throw std::bad_alloc();
@@ -24,12 +29,18 @@ Session::Session(const Program& program, Detail detail, uint64_t cache_bytes, ui
   if (!lazy_engine_) throw std::bad_alloc();
 }
 
-uint64_t Session::applied(uint64_t property, uint64_t filter) const {
-  for (uint64_t index = 0; index < counts_.size(); ++index) {
+Session::~Session() = default;
+
+std::vector<std::vector<uint64_t>> Session::applied() {
+  std::vector<uint64_t> counts = counts_;
+  if (memo_) std::ranges::transform(counts, memo_->counts(), counts.begin(), std::plus());
+  std::vector<std::vector<uint64_t>> applied;
+  for (const PropertyInfo& property : program_.properties) applied.emplace_back(property.filters.size);
+  for (const uint32_t index : tallies_) {
     const MachineCode& machine = program_.code->machines[index];
-    if (machine.role == Role::Tally && machine.property == property && machine.number == filter) return counts_[index];
+    applied[machine.property][machine.number] = counts[index];
   }
-  return 0;
+  return applied;
 }
 
 Run::Run(Session& session, Listener& listener)
@@ -51,7 +62,7 @@ Run::Run(Session& session, Listener& listener)
 Run::~Run() = default;
 
 void Run::start() {
-  for (Tracker& tracker : trackers_) tracker.clear();
+  if (std::exchange(has_tracked_, false)) std::ranges::for_each(trackers_, &Tracker::clear);
   convictions_.clear();
   listed_.clear();
   place_ = 0;
@@ -59,10 +70,27 @@ void Run::start() {
   reported_undecided_ = session_.program_.properties.size;
   nwp_start_v2(core_.get());
   report(false);
+  if (session_.memo_) session_.memo_->start(*core_);
+}
+
+bool Run::has_quiet_feed() const { return code_.memo != nullptr && code_.memo->take_known != nullptr; }
+
+size_t Run::feed_quiet(const EventBatch& batch) {
+  // It writes above the top of the stack. Without that room it takes nothing, and the next call meets the lack.
+  if (core_->top == core_->last) nwp_grow_v2(core_.get());
+  const size_t taken = code_.memo->take_known(core_.get(), batch.kinds, batch.values, batch.width * sizeof(Value),
+                                              batch.places, batch.count);
+  if (taken > 0) place_ = batch.places[taken - 1];
+  return taken;
 }
 
 void Run::attend(EventKind kind, const Value* values, Alert alert) {
   if (stopped_) return;
+  settle(kind, values, alert);
+  if (session_.memo_) session_.memo_->follow_alert(*core_, alert);
+}
+
+void Run::settle(EventKind kind, const Value* values, Alert alert) {
   if ((alert & kMemoryAlert) != 0) {
     nwp_settle_v2(core_.get(), kind, alert);
     return report(false);
@@ -72,6 +100,7 @@ void Run::attend(EventKind kind, const Value* values, Alert alert) {
     for (size_t at = std::countr_zero(lanes); at < trackers_.size(); at += kQueryLanes) {
       const uint64_t machine = trackers_[at].machine();
       if (std::exchange(core_->machine(machine).unreported, 0) == 0) continue;
+      has_tracked_ = true;
       trackers_[at].follow({kind, values, place_}, convicted);
       if (convicted.empty()) continue;
       std::ranges::sort(convicted, {}, &Offender::event);
@@ -85,9 +114,34 @@ void Run::attend(EventKind kind, const Value* values, Alert alert) {
 
 void Run::finish() {
   if (stopped_) return;
-  if (nwp_finish_v2(core_.get()) <= Status::Violated) close_trackers();
-  report(true);
+  const StepMemo::Properties* holding = session_.memo_ ? session_.memo_->ending(*core_) : nullptr;
+  holding != nullptr ? finish_as_before(*holding) : finish_anew();
   stopped_ = true;
+}
+
+void Run::finish_as_before(std::span<const uint32_t> holding) {
+  for (const uint32_t tally : session_.tallies_) session_.counts_[tally] += core_->machine(tally).count;
+  core_->undecided = 0;
+  plain_verdict_.holds = plain_verdict_.at_end = true;
+  plain_verdict_.event = core_->events;
+  plain_verdict_.place = place_;
+  if (!holding.empty()) listener_.on_holding(holding, plain_verdict_);
+}
+
+void Run::finish_anew() {
+  if (nwp_finish_v2(core_.get()) > Status::Violated) return report(true);
+  close_trackers();
+  if (session_.memo_) {
+    StepMemo::Properties decided;
+    bool all_hold = true;
+    for (uint64_t machine = 0; machine < code_.judges; ++machine) {
+      if (core_->machine(machine).unreported == 0) continue;
+      decided.push_back(code_.machines[machine].property);
+      all_hold &= (core_->machine(machine).possible & kCanHold) != 0;
+    }
+    if (all_hold) session_.memo_->remember_ending(*core_, std::move(decided));
+  }
+  report(true);
 }
 
 void Run::close_trackers() {

@@ -15,12 +15,19 @@
 namespace nwp::runtime {
 
 struct Sse2 {
+  // `function` with all that it calls, as one function that uses these instructions.
+  template <auto function, class Result, class... Arguments>
+  [[gnu::flatten]] static Result compiled(Arguments... arguments) {
+    return function(arguments...);
+  }
+
   static uint32_t equal_bytes(const char* text, const char* other) { return runtime::equal_bytes(text, other); }
-  static uint32_t line_feeds(const char* text) {
-    const auto half = [text](size_t at) -> uint32_t {
-      return _mm_movemask_epi8(_mm_cmpeq_epi8(load<__m128i>(text + at), _mm_set1_epi8('\n')));
+  // This one looks at 64.
+  static uint64_t bytes_that_are(const char* text, char wanted) {
+    const auto part = [&](size_t at) -> uint64_t {
+      return _mm_movemask_epi8(_mm_cmpeq_epi8(load<__m128i>(text + at), _mm_set1_epi8(wanted)));
     };
-    return half(0) | half(16) << 16;
+    return part(0) | part(16) << 16 | part(32) << 32 | part(48) << 48;
   }
   // A bit for each byte that is within its range, and is no backslash.
   static uint32_t bytes_within(const char* text, const char* least, const char* spread) {
@@ -48,11 +55,19 @@ class Avx2 {
         digit_shift_(all(kDigitShift)),
         shifted_nine_(all(kShiftedNine)) {}
 
+  template <auto function, class Result, class... Arguments>
+  [[NWP_AVX2, gnu::flatten]] static Result compiled(Arguments... arguments) {
+    return function(arguments...);
+  }
+
   [[NWP_AVX2]] static uint32_t equal_bytes(const char* text, const char* other) {
     return _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes_at(text), bytes_at(other)));
   }
-  [[NWP_AVX2]] static uint32_t line_feeds(const char* text) {
-    return _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes_at(text), all(kLineFeed)));
+  [[NWP_AVX2]] static uint64_t bytes_that_are(const char* text, char wanted) {
+    const __m256i all_wanted = _mm256_set1_epi8(wanted);
+    const uint32_t low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes_at(text), all_wanted));
+    const uint32_t high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes_at(text + 32), all_wanted));
+    return low | uint64_t{high} << 32;
   }
   [[NWP_AVX2]] uint32_t bytes_within(const char* text, const char* least, const char* spread) const {
     const __m256i bytes = bytes_at(text);
@@ -70,13 +85,13 @@ class Avx2 {
   }
 
  private:
-  enum Constant : uint8_t { kQuoteBit, kAboveQuote, kBackslash, kDigitShift, kShiftedNine, kLineFeed };
+  enum Constant : uint8_t { kQuoteBit, kAboveQuote, kBackslash, kDigitShift, kShiftedNine };
   using Row = std::array<uint8_t, 32>;
 
   // Not const, or GCC would build each anew wherever it is used, with three instructions.
-  alignas(32) static inline constinit std::array<Row, 6> rows_ = [] {
-    constexpr uint8_t kBytes[] = {2, 0x21, '\\', 0x80 - '0', 0x80 + 9, '\n'};
-    std::array<Row, 6> rows = {};
+  alignas(32) static inline constinit std::array<Row, 5> rows_ = [] {
+    constexpr uint8_t kBytes[] = {2, 0x21, '\\', 0x80 - '0', 0x80 + 9};
+    std::array<Row, 5> rows = {};
     for (size_t row = 0; row < rows.size(); ++row) rows[row].fill(kBytes[row]);
     return rows;
   }();

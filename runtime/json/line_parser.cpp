@@ -1,6 +1,6 @@
 #include "runtime/json/line_parser.h"
 
-#include "runtime/json/line_ends.h"
+#include "runtime/json/record_ends.h"
 #include "runtime/json/quick_parser.h"
 
 namespace nwp::runtime {

@@ -45,6 +45,12 @@ class RecordParser {
     lines_ = shapes_.values();
     return shapes_.take_lines(cursor);
   }
+  // The same for the elements of an array, as Shapes::take_elements.
+  size_t parse_elements(JsonCursor& cursor, const Gap& gap) {
+    lines_ = shapes_.values();
+    return shapes_.take_elements(cursor, gap);
+  }
+  uint32_t line_feeds_in(size_t element) const { return shapes_.line_feeds_in(element); }
   size_t width() const { return chosen_.size(); }
   const Scalar* line(size_t line) const { return lines_ + line * width(); }
   // Makes one of them the current record.

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "runtime/json/instructions.h"
-#include "runtime/json/line_ends.h"
+#include "runtime/json/record_ends.h"
 
 namespace nwp::runtime {
 namespace {
@@ -57,10 +57,11 @@ ShapeMatch match_record(const ShapeStep* step, const char* text, ShapeOutput& ou
 
 // Takes all lines through one step before the next, and splits them into groups where their shapes part. The value in
 // hole `h` of line `l` is at `h * kMostLines + l`.
-template <class Instructions>
+template <class Instructions, template <class> class Ends>
 class LineMatcher {
  public:
-  LineMatcher(const char* text, const char* end, ShapeOutput& out) : ends_(text, end), out_(out) {}
+  template <class... Arguments>
+  explicit LineMatcher(ShapeOutput& out, const Arguments&... arguments) : ends_(arguments...), out_(out) {}
 
   size_t match(const ShapeStep* first, const char*& text) {
     for (size_t number = 0; number < ends_.count(); ++number) {
@@ -144,6 +145,9 @@ class LineMatcher {
     } else {
       fill_columns(*group.step->shape, lines | std::views::transform(&Line::number));
     }
+    if constexpr (std::is_same_v<Ends<Instructions>, ElementEnds<Instructions>>) {
+      for (const Line& line : lines) out_.line_feeds[line.number] = group.step->shape->line_feeds;
+    }
     uint64_t whole = 0;
     for (const Line& line : lines) whole |= uint64_t{ends_.ends_at(line.number, line.at)} << line.number;
     return whole;
@@ -166,35 +170,30 @@ class LineMatcher {
     }
   }
 
-  LineEnds<Instructions> ends_;
+  Ends<Instructions> ends_;
   ShapeOutput& out_;
   Line lines_[kMostLines];
 };
 
-[[gnu::flatten]] ShapeMatch match_record_with_sse2(const ShapeStep* first, const char* text, ShapeOutput& out) {
-  return match_record<Sse2>(first, text, out);
+template <class Instructions>
+size_t match_lines(const ShapeStep* first, const char*& text, const char* end, ShapeOutput& out) {
+  return LineMatcher<Instructions, LineEnds>(out, text, end).match(first, text);
 }
 
-[[NWP_AVX2, gnu::flatten]] ShapeMatch match_record_with_avx2(const ShapeStep* first, const char* text,
-                                                             ShapeOutput& out) {
-  return match_record<Avx2>(first, text, out);
+template <class Instructions>
+size_t match_elements(const ShapeStep* first, const char*& text, const char* end, const Gap& gap, ShapeOutput& out) {
+  return LineMatcher<Instructions, ElementEnds>(out, text, end, gap).match(first, text);
 }
 
-[[gnu::flatten]] size_t match_lines_with_sse2(const ShapeStep* first, const char*& text, const char* end,
-                                              ShapeOutput& out) {
-  return LineMatcher<Sse2>(text, end, out).match(first, text);
-}
-
-[[NWP_AVX2, gnu::flatten]] size_t match_lines_with_avx2(const ShapeStep* first, const char*& text, const char* end,
-                                                        ShapeOutput& out) {
-  return LineMatcher<Avx2>(text, end, out).match(first, text);
-}
+template <class Instructions>
+constexpr ShapeMatchers kMatchers = {Instructions::template compiled<match_record<Instructions>>,
+                                     Instructions::template compiled<match_lines<Instructions>>,
+                                     Instructions::template compiled<match_elements<Instructions>>};
 
 }  // namespace
 
 ShapeMatchers shape_matchers(Vectors vectors) {
-  if (vectors == Vectors::Avx2) return {match_record_with_avx2, match_lines_with_avx2};
-  return {match_record_with_sse2, match_lines_with_sse2};
+  return vectors == Vectors::Avx2 ? kMatchers<Avx2> : kMatchers<Sse2>;
 }
 
 }  // namespace nwp::runtime

@@ -5,9 +5,10 @@
 #include <vector>
 
 #include "runtime/json/scalar.h"
+#include "runtime/json/scan.h"
 #include "runtime/json/vectors.h"
 
-// The trie that Shapes builds, and the two ways of walking it.
+// The trie that Shapes builds, and the ways of walking it.
 namespace nwp::runtime {
 
 enum class Hole : uint8_t { String, Number, Bool, None, End };
@@ -53,6 +54,17 @@ struct alignas(32) ShapeStep {
 // How many lines are taken together.
 inline constexpr size_t kMostLines = 32;
 
+// What stands between two elements of an array: a comma, and then white space.
+struct Gap {
+  static constexpr size_t kMostBytes = 31;
+
+  char bytes[kMostBytes + 1] = {};
+  uint32_t size = 0;  // 0 if none is known
+  uint32_t line_feeds = 0;
+
+  bool is_at(const char* text) const { return (~equal_bytes(text, bytes) & ((uint32_t{1} << size) - 1)) == 0; }
+};
+
 struct ShapeMatch {
   const char* end = nullptr;
   const Shape* shape = nullptr;  // null if the text fits none
@@ -62,6 +74,7 @@ struct ShapeMatch {
 struct ShapeOutput {
   Scalar* holes = nullptr;   // scratch, with room for the holes of kMostLines records
   Scalar* values = nullptr;  // the columns of each line, one line after another
+  uint32_t line_feeds[kMostLines] = {};  // within each element
   bool escapes = false;      // set if a value may be an EscapedString
 };
 
@@ -71,6 +84,8 @@ struct ShapeMatchers {
   // Up to kMostLines whole lines of the text before `end`. Returns how many of the first are each one record that fits,
   // and moves `text` to the end of the last of them. All shapes must have as many columns.
   size_t (*lines)(const ShapeStep* first, const char*& text, const char* end, ShapeOutput& out);
+  // The same for the next objects of an array. `text` is at the gap before them.
+  size_t (*elements)(const ShapeStep* first, const char*& text, const char* end, const Gap& gap, ShapeOutput& out);
 };
 
 ShapeMatchers shape_matchers(Vectors vectors);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 #include "runtime/json/scan.h"
@@ -104,15 +105,25 @@ Shapes::Shapes(std::optional<Vectors> vectors)
       pause_(vectors ? 0 : std::numeric_limits<uint64_t>::max()) {}
 
 size_t Shapes::match_lines(JsonCursor& cursor) {
-  const size_t width = shapes_.front().columns.size();
   out_.escapes = false;
   const char* end = cursor.position();
   const size_t count = matchers_.lines(first_, end, cursor.end_of_unchecked(), out_);
+  return accept(cursor, count, {end, static_cast<uint32_t>(count - 1)});
+}
+
+size_t Shapes::match_elements(JsonCursor& cursor, const Gap& gap) {
+  out_.escapes = false;
+  const char* end = cursor.position();
+  const size_t count = matchers_.elements(first_, end, cursor.end_of_unchecked(), gap, out_);
+  return accept(cursor, count, {end, std::reduce(out_.line_feeds, out_.line_feeds + count, static_cast<uint32_t>(count * gap.line_feeds))});
+}
+
+size_t Shapes::accept(JsonCursor& cursor, size_t count, const Parsed& parsed) {
   // The work on the lines after a misfit is lost, so where misfits are common, records go one at a time for a while.
-  if (count < kMostLines / 4 && cursor.end_of_unchecked() - end > 1024) lines_to_skip_ = 2 * kMostLines;
+  if (count < kMostLines / 4 && cursor.end_of_unchecked() - parsed.end > 1024) lines_to_skip_ = 2 * kMostLines;
   if (count == 0) return 0;
-  cursor.advance({end, static_cast<uint32_t>(count - 1)});
-  if (out_.escapes) cursor.decode_all({out_.values, count * width});
+  cursor.advance(parsed);
+  if (out_.escapes) cursor.decode_all({out_.values, count * shapes_.front().columns.size()});
   credit_ += static_cast<int64_t>(count);
   return count;
 }

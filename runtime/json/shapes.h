@@ -76,6 +76,14 @@ class Shapes {
     --lines_to_skip_;
     return 0;
   }
+  // Likewise for the next elements of an array. The cursor is at the end of the one before, and stays at that of the last.
+  size_t take_elements(JsonCursor& cursor, const Gap& gap) {
+    if (first_ == nullptr) return 0;
+    if (lines_to_skip_ == 0) return match_elements(cursor, gap);
+    --lines_to_skip_;
+    return 0;
+  }
+  uint32_t line_feeds_in(size_t element) const { return out_.line_feeds[element]; }
   const Scalar* values() const { return out_.values; }
 
   // Where records keep missing, shapes are given up for ever longer pauses, counted in records.
@@ -99,6 +107,8 @@ class Shapes {
   void forget_shapes();
   void count_miss();
   size_t match_lines(JsonCursor& cursor);
+  size_t match_elements(JsonCursor& cursor, const Gap& gap);
+  size_t accept(JsonCursor& cursor, size_t count, const Parsed& parsed);
 
   ShapeMatchers matchers_;
   ShapeStep* first_ = nullptr;

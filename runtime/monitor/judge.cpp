@@ -35,12 +35,26 @@ class Judge::Trial final : private Listener {
     if (depth_ > plain_depth_ && !admit(kind, values, place)) [[unlikely]] {
       return;
     }
-    scene_.kind = kind;
-    scene_.values = values;
-    run_.feed(kind, values, place);
-    if (must_react_ || interrupting_signal.load(std::memory_order_relaxed) != 0) [[unlikely]] {
-      react();
+    feed_admitted(kind, values, place);
+  }
+
+  void feed_all(EventBatch batch) {
+    if (batch.count > 0 && run_.events() == 0) batch = feed_first(batch);
+    // If no call can be too deep, most events need nothing but the run.
+    const bool has_room = batch.count <= judge_.options_.read.limits.depth - depth_;
+    if (dropped_ || scene_.outline || !has_room) {
+      while (batch.count > 0) batch = feed_first(batch);
+      return;
     }
+    if (judge_.omissions_.is_watching()) judge_.omissions_.observe(batch.values, batch.width, batch.count);
+    for (const bool has_quiet_feed = run_.has_quiet_feed(); batch.count > 0 && !dropped_; batch = batch.after(1)) {
+      if (has_quiet_feed) batch = batch.after(run_.feed_quiet(batch));
+      if (batch.count == 0) break;
+      feed_admitted(batch.kinds[0], batch.values, batch.places[0]);
+    }
+    judge_.note(Note::RecordOfSpoiledTrace, batch.count);
+    depth_ = static_cast<int64_t>(run_.depth());
+    stop_if_interrupted();
   }
 
   // Returns whether the trial can start again.
@@ -57,6 +71,20 @@ class Judge::Trial final : private Listener {
   uint64_t events() const { return run_.events(); }
 
  private:
+  [[gnu::always_inline]] void feed_admitted(EventKind kind, const Value* values, Place place) {
+    scene_.kind = kind;
+    scene_.values = values;
+    run_.feed(kind, values, place);
+    if (must_react_ || interrupting_signal.load(std::memory_order_relaxed) != 0) [[unlikely]] {
+      react();
+    }
+  }
+
+  EventBatch feed_first(const EventBatch& batch) {
+    feed(batch.kinds[0], batch.values, batch.places[0]);
+    return batch.after(1);
+  }
+
   void on_verdict(const Verdict& verdict) override {
     Summary::Property& tally = judge_.summary_.properties[verdict.property];
     ++(verdict.holds ? tally.holds : tally.violated);
@@ -67,6 +95,13 @@ class Judge::Trial final : private Listener {
     must_react_ |= judge_.options_.early_exit;
     if (verdict.holds && judge_.options_.violations_only) return;
     for (Report* report : judge_.reports_) report->on_verdict(origin_, verdict, scene_);
+  }
+
+  void on_holding(std::span<const uint32_t> properties, Verdict& common) override {
+    for (const uint32_t property : properties) ++judge_.summary_.properties[property].holds;
+    must_react_ |= judge_.options_.early_exit;
+    if (judge_.options_.violations_only) return;
+    for (Report* report : judge_.reports_) report->on_holding(origin_, properties, common, scene_);
   }
 
   void on_offender(uint64_t property, const Offender& offender) override {
@@ -103,7 +138,7 @@ class Judge::Trial final : private Listener {
     if (const auto time = judge_.time_field_; time && run_.events() == 0 && values[*time].present != 0)
       origin_.start = values[*time].integer;
     // A span returns with the values that it was called with.
-    judge_.omissions_.observe(values, origin_.replay != nullptr && kind == EventKind::Return);
+    if (origin_.replay == nullptr || kind != EventKind::Return) judge_.omissions_.observe(values, 0, 1);
     if (!judge_.omissions_.is_watching() && !scene_.outline)
       plain_depth_ = std::min<uint64_t>(judge_.options_.read.limits.depth, INT64_MAX);
     return true;
@@ -157,10 +192,7 @@ class Judge::Trace final : public TraceSink {
 
   void start(TraceOrigin origin) { trial_->start(std::move(origin)); }
   void feed(EventKind kind, const Value* values, Place place) override { trial_->feed(kind, values, place); }
-  void feed_all(std::span<const EventKind> kinds, const Value* values, size_t width, Place place) override {
-    Trial& trial = *trial_;
-    for (const EventKind kind : kinds) trial.feed(kind, std::exchange(values, values + width), place++);
-  }
+  void feed_all(const EventBatch& batch) override { trial_->feed_all(batch); }
   void finish() override {
     constexpr size_t kMostIdle = 64;
     if (!trial_->finish()) return;
@@ -226,11 +258,10 @@ Summary Judge::summarize(Summary::Ending ending) {
   summary.ending = ending;
   summary.unjudged_input |= summary.error_count > 0 || (ending != Summary::Ending::Complete && !settled_);
   summary.notes = describe_notes();
-  for (uint64_t property = 0; property < program_.properties.size && summary.ended_traces == summary.traces;
-       ++property) {
-    for (uint64_t filter = 0; filter < program_.properties[property].filters.size; ++filter) {
-      summary.properties[property].applied.push_back(session_.applied(property, filter));
-    }
+  if (summary.ended_traces == summary.traces) {
+    std::vector<std::vector<uint64_t>> applied = session_.applied();
+    for (size_t property = 0; property < applied.size(); ++property)
+      summary.properties[property].applied = std::move(applied[property]);
   }
   add_warnings(summary);
   summary.refused_for_warnings = options_.strict && !summary.warnings.empty() && summary.error_count == 0;

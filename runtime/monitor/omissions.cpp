@@ -50,20 +50,31 @@ Omissions::Omissions(const Program& program) : program_(program) {
   for (Watch& watch : watches_) update_sizes(watch);
 }
 
-void Omissions::observe(const Value* values, bool repeats_texts) {
-  const auto seen = [values](uint32_t field) { return values[field].present != 0; };
-  if (std::ranges::any_of(unseen_fields_, seen)) std::erase_if(unseen_fields_, seen);
-  if (repeats_texts) return;
-  bool has_idle_watch = false;
-  for (Watch& watch : watches_) {
-    const Value& value = values[watch.field];
-    if (value.present == 0 || (watch.sizes >> value.size % 64 & 1) == 0) continue;
-    const uint64_t hash = hash_of(value.text, value.size);
-    if (std::exchange(watch.known[hash % watch.known.size()], hash) == hash) continue;
-    examine(watch, {value.text, value.size});
-    has_idle_watch |= watch.missing.empty();
+void Omissions::observe(const Value* values, size_t width, size_t count) {
+  const auto is_seen = [&](uint32_t field) {
+    uint32_t present = 0;
+    for (size_t event = 0; event < count; ++event) present |= values[event * width + field].present;
+    return present != 0;
+  };
+  std::erase_if(unseen_fields_, is_seen);
+  for (Watch& watch : watches_) observe_texts(watch, values + watch.field, width, count);
+  std::erase_if(watches_, [](const Watch& watch) { return watch.missing.empty(); });
+}
+
+// Which values matter follows no pattern, so they are picked out first, without a branch.
+void Omissions::observe_texts(Watch& watch, const Value* values, size_t width, size_t count) {
+  std::array<const Value*, 64> picked;
+  for (size_t event = 0; event < count;) {
+    size_t picks = 0;
+    for (const size_t end = std::min(count, event + picked.size()); event < end; ++event) {
+      const Value* value = picked[picks] = values + event * width;
+      picks += value->present & watch.sizes >> value->size % 64;
+    }
+    for (const Value* value : std::span(picked.data(), picks)) {
+      const uint64_t hash = hash_of(value->text, value->size);
+      if (std::exchange(watch.known[hash % watch.known.size()], hash) != hash) examine(watch, {value->text, value->size});
+    }
   }
-  if (has_idle_watch) std::erase_if(watches_, [](const Watch& watch) { return watch.missing.empty(); });
 }
 
 void Omissions::examine(Watch& watch, std::string_view value) {

@@ -15,8 +15,8 @@ class Omissions {
  public:
   explicit Omissions(const Program& program);
 
-  // With `repeats_texts`, the event has the strings of an earlier one.
-  void observe(const Value* values, bool repeats_texts);
+  // The events have `width` values each.
+  void observe(const Value* values, size_t width, size_t count);
   bool is_watching() const { return !unseen_fields_.empty() || !watches_.empty(); }
 
   // Warnings. `keys` are some that the input does have.
@@ -37,6 +37,7 @@ class Omissions {
     std::array<uint64_t, 256> known = {};  // hashes of values that have been examined
   };
 
+  void observe_texts(Watch& watch, const Value* values, size_t width, size_t count);
   void examine(Watch& watch, std::string_view value);
   static void update_sizes(Watch& watch);
   bool has_stand_in(const FieldInfo& unseen) const;

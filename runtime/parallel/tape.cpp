@@ -11,10 +11,10 @@ class Tape::Trace final : public TraceSink {
   Trace(Tape& tape, uint32_t number) : tape_(tape), number_(number) {}
 
   void feed(EventKind kind, const Value* values, Place place) override {
-    tape_.add_events(number_, {&kind, 1}, values, place);
+    tape_.add_events(number_, {&kind, values, tape_.width_, &place, 1});
   }
-  void feed_all(std::span<const EventKind> kinds, const Value* values, size_t /*width*/, Place first) override {
-    tape_.add_events(number_, kinds, values, first);
+  void feed_all(const EventBatch& batch) override {
+    tape_.add_events(number_, batch);
   }
   void finish() override { tape_.entries_.push_back({Act::Finish, number_}); }
 
@@ -52,9 +52,10 @@ void Tape::add_text(Act act, std::string text) {
   texts_.push_back(std::move(text));
 }
 
-void Tape::add_events(uint32_t trace, std::span<const EventKind> kinds, const Value* values, Place place) {
+void Tape::add_events(uint32_t trace, const EventBatch& batch) {
   constexpr size_t kMostBytes = 64 << 20;
-  const size_t count = kinds.size() * width_;
+  const Value* values = batch.values;
+  const size_t count = batch.count * width_;
   size_t text_bytes = 0;
   for (const uint32_t field : text_fields_) {
     for (size_t at = field; at < count; at += width_) text_bytes += values[at].present != 0 ? values[at].size : 0;
@@ -62,11 +63,11 @@ void Tape::add_events(uint32_t trace, std::span<const EventKind> kinds, const Va
   size_ += sizeof(Entry) + count * sizeof(Value) + text_bytes;
   if (size_ > kMostBytes) fail_stream("it is too large to be read ahead");
 
-  const bool follows_on = !entries_.empty() && entries_.back().act == Act::Feed && entries_.back().subject == trace &&
-                          entries_.back().place + entries_.back().count == place;
-  if (!follows_on) entries_.push_back({Act::Feed, trace, 0, place});
-  entries_.back().count += kinds.size();
-  kinds_.insert(kinds_.end(), kinds.begin(), kinds.end());
+  const bool follows_on = !entries_.empty() && entries_.back().act == Act::Feed && entries_.back().subject == trace;
+  if (!follows_on) entries_.push_back({Act::Feed, trace, 0});
+  entries_.back().count += batch.count;
+  kinds_.insert(kinds_.end(), batch.kinds, batch.kinds + batch.count);
+  places_.insert(places_.end(), batch.places, batch.places + batch.count);
   Value* kept = std::to_address(values_.insert(values_.end(), values, values + count));
   char* text = bytes_.allocate(text_bytes + 1);
   for (const uint32_t field : text_fields_) {
@@ -80,15 +81,15 @@ void Tape::add_events(uint32_t trace, std::span<const EventKind> kinds, const Va
 
 void Tape::play(Sink& sink, Place shift) {
   std::vector<std::unique_ptr<TraceSink>> traces(origins_.size());
+  for (Place& place : places_) place += shift;
   size_t event = 0;
-  for (const auto& [act, subject, count, place] : entries_) {
+  for (const auto& [act, subject, count] : entries_) {
     switch (act) {
       case Act::Open:
         traces[subject] = sink.open(std::move(origins_[subject]));
         break;
       case Act::Feed:
-        traces[subject]->feed_all({kinds_.data() + event, count}, values_.data() + event * width_, width_,
-                                  place + shift);
+        traces[subject]->feed_all({kinds_.data() + event, values_.data() + event * width_, width_, places_.data() + event, count});
         event += count;
         break;
       case Act::Finish:
@@ -112,6 +113,7 @@ void Tape::clear() {
   origins_.clear();
   texts_.clear();
   kinds_.clear();
+  places_.clear();
   values_.clear();
   bytes_.clear();
   size_ = 0;

@@ -33,12 +33,11 @@ class Tape final : public Sink {
     Act act;
     uint32_t subject;  // the trace, the note or the text
     uint64_t count;    // of events or notes
-    Place place;       // of the first event; the others follow on
   };
 
   void add_note(Note kind, uint64_t count) override;
   void add_text(Act act, std::string text);
-  void add_events(uint32_t trace, std::span<const EventKind> kinds, const Value* values, Place place);
+  void add_events(uint32_t trace, const EventBatch& batch);
 
   size_t width_;
   std::vector<uint32_t> text_fields_;
@@ -46,6 +45,7 @@ class Tape final : public Sink {
   std::vector<TraceOrigin> origins_;
   std::vector<std::string> texts_;
   std::vector<EventKind> kinds_;
+  std::vector<Place> places_;
   std::vector<Value> values_;
   Arena bytes_;  // of the values
   size_t size_ = 0;

@@ -11,13 +11,24 @@ namespace nwp::runtime {
 // Memory that is handed out in order and freed all at once. Nothing in it ever moves.
 class Arena {
  public:
+  // So many bytes may be read past anything that is handed out.
+  static constexpr size_t kPadding = 32;
+
   // Aligned to eight bytes.
   char* allocate(size_t size) {
+    char* start = room_for(size);
+    take(size);
+    return start;
+  }
+  // The same in two steps, for what learns its size as it is written.
+  char* room_for(size_t most) {
+    if (most > left_) grow(most);
+    return next_;
+  }
+  void take(size_t size) {
     size = (size + 7) & ~size_t{7};
-    if (size > left_) grow(size);
     left_ -= size;
     next_ += size;
-    return next_ - size;
   }
 
   // `extra` more bytes follow the object, whose destructor is never run.

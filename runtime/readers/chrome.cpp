@@ -5,6 +5,7 @@
 #include "runtime/parallel/splitter.h"
 #include "runtime/readers/arena.h"
 #include "runtime/readers/chrome_process.h"
+#include "runtime/readers/row_plan.h"
 
 namespace nwp::runtime {
 namespace {
@@ -34,6 +35,9 @@ class ChromeReader {
     for (const char* key : {"ph", "pid", "tid", "ts", "dur"}) record_.add_column({{key}});
     for (const FieldInfo& field : in_.fields.infos()) {
       record_.add_column(field.key.view() == "time" ? std::vector<KeyPath>() : paths_of(field.key.view()));
+    }
+    for (uint32_t field = 0; field < in_.fields.size(); ++field) {
+      if (in_.fields[field].key.view() != "time") row_plan_.add(in_.fields, field, kFirstFieldColumn + field, RowPlan::Rank::Overrides);
     }
     if (in_.options.with_async) {
       for (const char* key : {"cat", "scope", "id", "id2.global", "id2.local"}) record_.add_column(paths_of(key));
@@ -70,6 +74,9 @@ class ChromeReader {
     uint64_t process = 0;
     uint64_t thread = 0;
     ChromeThread* found = nullptr;
+
+    size_t slot() const { return (process ^ std::rotl(thread, 32)) * 0x9E3779B97F4A7C15 >> 59; }
+    bool has_ids_of(const RecentThread& other) const { return process == other.process && thread == other.thread; }
   };
 
   // They follow those of the fields.
@@ -83,7 +90,8 @@ class ChromeReader {
     void read_part() override {
       own_->forget_threads();
       while (!cursor().at_end()) {
-        own_->read_record();
+        own_->read_records();
+        own_->end_of_record_ = cursor().offset();
         cursor().expect(',', "','");
       }
     }
@@ -145,10 +153,10 @@ class ChromeReader {
   void read_array() {
     cursor_.expect('[', "an array of trace events");
     while (cursor_.peek() != ']' && !cursor_.at_end()) {
-      read_record();
-      const uint64_t end = cursor_.offset();
+      read_records();
+      end_of_record_ = cursor_.offset();
       if (!cursor_.take(',')) break;
-      if (splitter_.is_due(cursor_)) read_ahead(end);
+      if (splitter_.is_due(cursor_)) read_ahead(end_of_record_);
     }
     if (!cursor_.at_end()) cursor_.expect(']', "',' or ']'");
   }
@@ -180,13 +188,87 @@ class ChromeReader {
     records_ += part.records_;
   }
 
-  void read_record() {
+  // One record, and those that follow it as far as they can be taken in batches.
+  void read_records() {
+    cursor_.peek();
+    learn_gap();
     const uint64_t line = cursor_.line();
     ++records_;
     cursor_.release();
     record_.parse(cursor_);
-    const Scalar& letter = record_[kPhaseColumn];
-    const char phase = letter.type == Scalar::Type::String && letter.size == 1 ? letter.data[0] : '\0';
+    accept_record(line);
+    while (gap_.size != 0 && !splitter_.is_due(cursor_) && read_batch()) continue;
+  }
+
+  void learn_gap() {
+    const std::string_view text = end_of_record_ < cursor_.offset() ? cursor_.text_since(end_of_record_) : "";
+    if (!text.starts_with(',') || text.size() > Gap::kMostBytes || !std::ranges::all_of(text.substr(1), is_space)) return;
+    gap_.size = text.copy(gap_.bytes, text.size());
+    gap_.line_feeds = std::ranges::count(text, '\n');
+  }
+
+  bool read_batch() {
+    cursor_.release();
+    uint64_t line = cursor_.line();
+    const char* text = cursor_.position();
+    const size_t count = record_.parse_elements(cursor_, gap_);
+    const size_t most_bytes = sizeof(ChromeRecord) + row_plan_.most_bytes(cursor_.position() - text);
+    // Skipped instants come in no pattern, so they are weeded out without a branch.
+    struct Kept {
+      uint64_t line;
+      size_t number;
+    } kept[kMostLines];
+    size_t kept_count = 0;
+    const uint8_t skipped = in_.options.with_events ? 0xFF : kPhases['i'];
+    for (size_t number = 0; number < count; ++number) {
+      kept[kept_count] = {line += gap_.line_feeds, number};
+      kept_count += kPhases[letter_of(record_.line(number)[kPhaseColumn])] != skipped ? 1 : 0;
+      line += record_.line_feeds_in(number);
+    }
+    const uint64_t records_before = records_;
+    size_t noted = 0;
+    for (size_t at = 0; at < kept_count; ++at) {
+      record_.select_line(kept[at].number);
+      records_ = records_before + kept[at].number + 1;
+      if (store_plain_record(RecordLocator::place_of(kept[at].line, records_), most_bytes)) continue;
+      in_.sink.note(Note::Instant, kept[at].number - at - noted);
+      noted = kept[at].number - at;
+      accept_record(kept[at].line);
+    }
+    in_.sink.note(Note::Instant, count - kept_count - noted);
+    records_ = records_before + count;
+    return count > 0;
+  }
+
+  static uint8_t letter_of(const Scalar& phase) {
+    return phase.type == Scalar::Type::String && phase.size == 1 ? phase.data[0] : '\0';
+  }
+
+  // What accept_record does with a record of a known thread that needs no note and no error. Or else nothing.
+  [[gnu::always_inline]] bool store_plain_record(Place place, size_t most_bytes) {
+    const Scalar* columns = record_.columns();
+    const uint8_t known = kPhases[letter_of(columns[kPhaseColumn])];
+    const RecentThread ids = {packed_id(columns[kProcessColumn]), packed_id(columns[kThreadColumn])};
+    const RecentThread& recent = recent_[ids.slot()];
+    if (known == 0 || known >= kAsync || !recent.has_ids_of(ids) || recent.found == nullptr) return false;
+    auto* record = new (arena_.room_for(most_bytes)) ChromeRecord{.place = place, .phase = static_cast<Phase>(known - 1)};
+    if (!microseconds_to_nanoseconds(columns[kTimeColumn], record->time) || record->time == ChromeRecord::kNever) return false;
+    if (record->phase == Phase::Complete) {
+      int64_t duration = 0;
+      if (!microseconds_to_nanoseconds(columns[kDurationColumn], duration) || duration < 0 || duration == ChromeRecord::kNever ||
+          is_finer_than_nanoseconds(columns[kTimeColumn]) || is_finer_than_nanoseconds(columns[kDurationColumn]) ||
+          __builtin_add_overflow(record->time, duration, &record->end) || record->end == ChromeRecord::kNever)
+        return false;
+    }
+    const char* end = row_plan_.pack(in_.fields, columns, record->row());
+    if (end == nullptr) return false;
+    arena_.take(end - reinterpret_cast<char*>(record));
+    (record->phase == Phase::Complete ? recent.found->completes : recent.found->marks).push_back(record);
+    return true;
+  }
+
+  [[gnu::noinline]] void accept_record(uint64_t line) {
+    const auto phase = static_cast<char>(letter_of(record_[kPhaseColumn]));
     const uint8_t known = kPhases[static_cast<uint8_t>(phase)];
     if (known == 0) return skip_record(phase);
     const bool async = (known & kAsync) != 0;
@@ -273,11 +355,10 @@ class ChromeReader {
   }
 
   [[gnu::always_inline]] ChromeThread& thread_of_record() {
-    const uint64_t process = packed_id(record_[kProcessColumn]);
-    const uint64_t thread = packed_id(record_[kThreadColumn]);
-    if (process == 0 || thread == 0) return find_thread();
-    RecentThread& recent = recent_[(process ^ std::rotl(thread, 32)) * 0x9E3779B97F4A7C15 >> 59];
-    if (recent.process != process || recent.thread != thread) recent = {process, thread, &find_thread()};
+    const RecentThread ids = {packed_id(record_[kProcessColumn]), packed_id(record_[kThreadColumn])};
+    if (ids.process == 0 || ids.thread == 0) return find_thread();
+    RecentThread& recent = recent_[ids.slot()];
+    if (!recent.has_ids_of(ids)) recent = {ids.process, ids.thread, &find_thread()};
     return *recent.found;
   }
 
@@ -333,6 +414,9 @@ class ChromeReader {
   JsonCursor cursor_;
   RecordParser record_;
   Rows rows_;
+  RowPlan row_plan_;
+  Gap gap_;
+  uint64_t end_of_record_ = 0;
   std::vector<Value> values_;
   Arena arena_;
   ChromeProfile profile_;

@@ -2,6 +2,7 @@
 // the times leave open is settled here, from the order of writing and from the names.
 #include <algorithm>
 #include <unordered_map>
+#include <utility>
 
 #include "runtime/readers/chrome_thread.h"
 
@@ -37,6 +38,27 @@ bool is_written_children_first(const Records& slices) {
   return votes > 0;
 }
 
+// Moves each slice before the trees that were written just before it and whose roots are greater. If they all nest,
+// that sorts them in linear time.
+template <class Less>
+Records with_parents_first(const Records& slices, Less less) {
+  std::vector<size_t> first_inside(slices.size());
+  for (size_t at = 0; at < slices.size(); ++at) {
+    size_t first = at;
+    while (first > 0 && less(slices[at], slices[first - 1])) first = first_inside[first - 1];
+    first_inside[at] = first;
+  }
+  // Before a slice come its ancestors, and all that was written before its tree.
+  Records moved(slices.size());
+  std::vector<size_t> ancestors;
+  for (size_t at = slices.size(); at-- > 0;) {
+    while (!ancestors.empty() && ancestors.back() > at) ancestors.pop_back();
+    moved[first_inside[at] + ancestors.size()] = slices[at];
+    ancestors.push_back(first_inside[at]);
+  }
+  return moved;
+}
+
 // Outer slices first.
 void sort_slices(Records& slices) {
   if (!is_written_children_first(slices)) {
@@ -54,11 +76,13 @@ void sort_slices(Records& slices) {
       record.phase = Phase::LastChild;
     }
   }
-  sort_stably(slices, [](const ChromeRecord* a, const ChromeRecord* b) {
+  const auto less = [](const ChromeRecord* a, const ChromeRecord* b) {
     if (a->time != b->time) return a->time < b->time;
     if (a->phase != b->phase) return a->phase == Phase::LastChild;
     return a->end != b->end ? a->end > b->end : lasts(*a) && a->place > b->place;
-  });
+  };
+  Records moved = with_parents_first(slices, less);
+  std::ranges::is_sorted(moved, less) ? slices.swap(moved) : sort_stably(slices, less);
 }
 
 // clang writes each `b` together with its `e`, once the slice has ended. Sorting those by time alone would pair them
@@ -87,10 +111,26 @@ void nest_written_pairs(Records& marks) {
   for (; !open.empty(); open.pop_back()) marks.push_back(ends[open.back()]);
 }
 
-bool names_differ(ChromeRecord* begin, ChromeRecord* end) {
-  const std::optional<std::string_view> called = name_in(begin);
-  const std::optional<std::string_view> returned = name_in(end);
-  return called && returned && *called != *returned;
+bool names_differ(ChromeRecord* begin, ChromeRecord* end) { return Rows::names_differ(begin->row(), end->row()); }
+
+// Sets ChromeRecord::begin for all marks, and returns whether they are in the order of their times and each E has the
+// name of its B. Begins and ends follow no pattern, so it has no branch on them.
+bool link_plain_marks(const Records& marks) {
+  Records open(64);  // from 1
+  size_t depth = 0;
+  bool is_odd = false;
+  int64_t latest = INT64_MIN;
+  for (ChromeRecord* mark : marks) {
+    if (depth + 1 == open.size()) open.resize(2 * open.size());
+    const size_t closes = static_cast<size_t>(mark->phase == Phase::End) & static_cast<size_t>(depth > 0);
+    open[depth + 1] = mark;
+    ChromeRecord* begin = open[depth + 1 - closes];
+    mark->end = std::bit_cast<int64_t>(begin);
+    is_odd |= names_differ(begin, mark);
+    is_odd |= mark->time < std::exchange(latest, mark->time);
+    depth += static_cast<size_t>(mark->phase == Phase::Begin) - closes;
+  }
+  return !is_odd;
 }
 
 // The usual case. Returns false as soon as an E has another name than the open B.
@@ -175,7 +215,12 @@ class NameMatcher {
 
 }  // namespace
 
-void put_in_order(ChromeThread& thread, Sink& sink) {
+void put_in_order(ChromeThread& thread, Sink& sink, bool enclosed) {
+  if (!enclosed && !thread.is_async && thread.completes.empty()) {
+    thread.nests_plainly = link_plain_marks(thread.marks);
+    if (thread.nests_plainly) return;
+    for (ChromeRecord* mark : thread.marks) mark->end = ChromeRecord::kNever;
+  }
   if (thread.is_async) nest_written_pairs(thread.marks);
   sort_stably(thread.marks, [](const ChromeRecord* a, const ChromeRecord* b) { return a->time < b->time; });
   sort_slices(thread.completes);

@@ -135,54 +135,101 @@ class Nester {
   std::vector<size_t> awaiting_;  // the open slices whose E is still to come
 };
 
-// Takes a few events from the nester, unpacks their values, and feeds them.
+// What is left of a thread.
+struct Rest {
+  const ChromeThread& thread;
+  Nester nester;
+  size_t next_mark = 0;  // if it nests plainly
+};
+
+// Takes a few events of a thread, unpacks their values, and feeds them.
 class EventRunner final : public Runner {
  public:
-  EventRunner(Nester& nester, size_t count, const Reading& reading, const Rows& rows, TraceSink& trace)
-      : nester_(nester),
-        count_(count),
+  EventRunner(Rest& rest, size_t count, const Reading& reading, const Rows& rows, TraceSink& trace)
+      : rest_(rest),
+        most_(count),
         in_(reading),
         rows_(rows),
         trace_(trace),
-        time_fields_(reading.fields.with_key("time")) {}
+        time_fields_(reading.fields.with_key("time")),
+        has_plain_times_(std::ranges::all_of(time_fields_, [&](uint32_t field) { return reading.fields[field].type == FieldType::Int; })) {}
 
   bool claim() override {
-    nester_.nest(count_, events_);
-    return !events_.empty();
+    if (!rest_.thread.nests_plainly) {
+      rest_.nester.nest(most_, events_);
+      return !events_.empty();
+    }
+    marks_ = std::span(rest_.thread.marks).subspan(rest_.next_mark);
+    marks_ = marks_.first(std::min(most_, marks_.size()));
+    rest_.next_mark += marks_.size();
+    return !marks_.empty();
   }
 
   bool prepare() override {
-    values_.assign(events_.size() * in_.fields.size(), {});
-    Value* values = values_.data();
-    for (const NestedEvent& event : events_) {
-      if (event.record != nullptr) rows_.overlay(event.record->row(), values);
-      if (event.end_record != nullptr) rows_.overlay(event.end_record->row(), values);
-      values += in_.fields.size();
+    const size_t count = std::max(marks_.size(), events_.size());
+    kinds_.resize(count);
+    places_.resize(count);
+    times_.resize(count);
+    values_.resize(count * width_);
+    clear(values_);
+    size_t at = 0;
+    for (ChromeRecord* mark : marks_) {
+      static constexpr EventKind kKinds[] = {EventKind::Call, EventKind::Return, EventKind::Event, EventKind::Event};
+      rows_.overlay(mark->begin()->row(), &values_[at * width_]);
+      load(at++, kKinds[static_cast<size_t>(mark->phase)], *mark, mark->time);
     }
+    for (const NestedEvent& event : events_) {
+      if (event.end_record != nullptr) rows_.overlay(event.record->row(), &values_[at * width_]);
+      if (event.record != nullptr) load(at++, event.kind, event.end_record != nullptr ? *event.end_record : *event.record, event.time);
+    }
+    loaded_ = at;
     return true;
   }
 
   void commit() override {
-    Value* values = values_.data();
-    for (const NestedEvent& event : events_) {
-      if (event.record == nullptr) {
-        in_.sink.note(event.note);
-      } else {
-        in_.fields.convert(time_fields_, event.time, digits_, values);
-        trace_.feed(event.kind, values, (event.end_record != nullptr ? event.end_record : event.record)->place);
-      }
-      values += in_.fields.size();
+    size_t fed = 0;
+    size_t notes = 0;
+    for (size_t at = 0; loaded_ < events_.size() && at < events_.size(); ++at) {
+      if (events_[at].record != nullptr) continue;
+      feed(fed, at - notes);
+      fed = at - notes++;
+      in_.sink.note(events_[at].note);
     }
+    feed(fed, loaded_);
   }
 
  private:
-  Nester& nester_;
-  size_t count_;
+  [[gnu::always_inline]] void load(size_t at, EventKind kind, ChromeRecord& record, int64_t time) {
+    Value* values = &values_[at * width_];
+    kinds_[at] = kind;
+    places_[at] = record.place;
+    times_[at] = time;
+    rows_.overlay(record.row(), values);
+    for (const uint32_t field : time_fields_) values[field] = {.integer = time, .present = 1};
+  }
+
+  void feed(size_t from, size_t to) {
+    if (has_plain_times_) return trace_.feed_all(EventBatch{kinds_.data(), values_.data(), width_, places_.data(), to}.after(from));
+    for (size_t at = from; at < to; ++at) {
+      in_.fields.convert(time_fields_, times_[at], digits_, &values_[at * width_]);
+      trace_.feed(kinds_[at], &values_[at * width_], places_[at]);
+    }
+  }
+
+  Rest& rest_;
+  size_t most_;
   const Reading& in_;
   const Rows& rows_;
   TraceSink& trace_;
+  size_t width_ = in_.fields.size();
   Fields::Indices time_fields_;
+  bool has_plain_times_;
+  std::span<ChromeRecord* const> marks_;  // one of these two is what was claimed
   std::vector<NestedEvent> events_;
+  size_t loaded_ = 0;
+  std::vector<EventKind> kinds_;
+  std::vector<Place> places_;
+  std::vector<int64_t> times_;
   std::vector<Value> values_;
   std::string digits_;
 };
@@ -191,12 +238,12 @@ class EventRunner final : public Runner {
 
 void replay(const ChromeThread& thread, const Reading& reading, const Rows& rows, TraceSink& trace,
             int64_t enclosing_end) {
-  constexpr size_t kEventsOfOneThread = 64;
+  constexpr size_t kEventsOfOneThread = 128;
   const size_t count = 1 + reading.options.part_bytes / 128;
   const size_t threads =
       thread.marks.size() + thread.completes.size() > 8 * count ? thread_count(reading.options.jobs) : 1;
-  Nester nester(thread, enclosing_end);
-  run_relay<EventRunner>(threads, nester, threads > 1 ? count : kEventsOfOneThread, reading, rows, trace);
+  Rest rest = {thread, {thread, enclosing_end}};
+  run_relay<EventRunner>(threads, rest, threads > 1 ? count : kEventsOfOneThread, reading, rows, trace);
 }
 
 }  // namespace nwp::runtime

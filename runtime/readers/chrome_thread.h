@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <limits>
 #include <string>
@@ -25,9 +26,12 @@ struct ChromeRecord {
   static constexpr int64_t kNever = std::numeric_limits<int64_t>::max();
 
   int64_t time = 0;
-  int64_t end = kNever;  // of a slice
+  int64_t end = kNever;  // of a slice; see also `begin`
   Place place = 0;       // it grows in the order of writing
   Phase phase = Phase::Instant;
+
+  // In a thread whose marks nest plainly: the B of an E that has one, and otherwise the mark itself.
+  ChromeRecord* begin() { return std::bit_cast<ChromeRecord*>(end); }
 
   static constexpr size_t kRowOffset = 25;  // the row starts in the padding
   char* row() { return reinterpret_cast<char*>(this) + kRowOffset; }
@@ -39,12 +43,14 @@ struct ChromeThread {
   size_t process_size = 0;  // of the part of `name` before its colon
   bool is_async = false;
   bool spoiled = false;
+  bool nests_plainly = false;  // it has only marks, and each is one event; see put_in_order
   std::vector<ChromeRecord*> marks;  // B, E and instants
   std::vector<ChromeRecord*> completes;
 };
 
-// Sorts a thread's records, and gives each B the time of its E.
-void put_in_order(ChromeThread& thread, Sink& sink);
+// Sorts a thread's records, and gives each B the time of its E, unless the thread nests plainly. One that is `enclosed`
+// in a call never does.
+void put_in_order(ChromeThread& thread, Sink& sink, bool enclosed);
 
 // Nests the records of a thread that is in order, and feeds them to `trace`. If the thread lies in a call that returns
 // at `enclosing_end`, all its slices end by then.

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numeric>
 #include <unordered_map>
 #include <utility>
 
@@ -87,13 +88,13 @@ class EventsReader {
       entry_ = whole.current_;
     }
     void feed(EventKind kind, const Value* values, Place place) override {
-      feed_all({&kind, 1}, values, whole_.width_, place);
+      feed_all({&kind, values, whole_.width_, &place, 1});
     }
-    void feed_all(std::span<const EventKind> kinds, const Value* values, size_t width, Place first) override {
+    void feed_all(const EventBatch& batch) override {
       TraceSink* sink = entry_->second.sink.get();
       whole_.had_events_ = true;
-      sink != nullptr ? sink->feed_all(kinds, values, width, first)
-                      : whole_.in_.sink.note(Note::RecordOfSpoiledTrace, kinds.size());
+      sink != nullptr ? sink->feed_all(batch)
+                      : whole_.in_.sink.note(Note::RecordOfSpoiledTrace, batch.count);
     }
     void finish() override {
       whole_.current_ = entry_;
@@ -203,7 +204,9 @@ class EventsReader {
       return 0;  // accept_record meets it again, in its turn
     }
     had_events_ |= plain > 0;
-    current_->second.sink->feed_all({kinds, plain}, values_.data(), width_, first_line);
+    Place places[kMostLines];
+    std::iota(std::begin(places), std::end(places), first_line);
+    current_->second.sink->feed_all({kinds, values_.data(), width_, places, plain});
     return plain;
   }
 

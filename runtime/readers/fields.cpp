@@ -62,9 +62,9 @@ void Fields::convert_each(uint32_t field, size_t count, const Scalar* raw, size_
   convert_as(info.type);
 }
 
-bool Fields::try_convert(uint32_t field, const Scalar& raw, Value& out) const {
+bool Fields::try_otherwise(uint32_t field, const Scalar& raw, Value& out) const {
   out.present = raw.has_text() && convert_text(infos_[field].type, raw, out) ? 1 : 0;
-  return out.present != 0 || !raw.present();
+  return out.present != 0;
 }
 
 void Fields::convert_as_text(uint32_t field, int64_t number, std::string& digits, Value& out) const {

@@ -56,7 +56,9 @@ class Fields {
     }
   }
   // Returns false where `convert` throws.
-  bool try_convert(uint32_t field, const Scalar& raw, Value& out) const;
+  [[gnu::always_inline]] bool try_convert(uint32_t field, const Scalar& raw, Value& out) const {
+    return convert_plainly(infos_[field].type, raw, out) || try_otherwise(field, raw, out);
+  }
 
   // Sees each key that is looked up, which is how the keys of an input are discovered.
   std::function<void(std::string_view)> on_lookup;
@@ -71,20 +73,23 @@ class Fields {
   }
   // A constant `type` leaves just its own case.
   [[gnu::always_inline]] void convert(const FieldInfo& info, FieldType type, const Scalar& raw, Value& out) const {
+    if (!convert_plainly(type, raw, out)) convert_otherwise(info, raw, out);
+  }
+  [[gnu::always_inline]] static bool convert_plainly(FieldType type, const Scalar& raw, Value& out) {
     if (type == FieldType::String && raw.type == Scalar::Type::String) {
       out.text = raw.data;
       out.size = raw.size;
-      out.present = 1;
     } else if (type == FieldType::Int && raw.type == Scalar::Type::Integer && raw.data[0] != '-' &&
                (raw.size < 19 || (raw.size == 19 && raw.data[0] != '9'))) {
       out.bits = value_of_digits(raw.data, raw.size);
-      out.present = 1;
-    } else if (!raw.present()) {
-      out.present = 0;
     } else {
-      convert_otherwise(info, raw, out);
+      out.present = 0;
+      return !raw.present();
     }
+    out.present = 1;
+    return true;
   }
+  bool try_otherwise(uint32_t field, const Scalar& raw, Value& out) const;
   void convert_as_text(uint32_t field, int64_t number, std::string& digits, Value& out) const;
   void convert_otherwise(const FieldInfo& info, const Scalar& raw, Value& out) const;
 

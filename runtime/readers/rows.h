@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "runtime/json/scan.h"
+#include "runtime/readers/arena.h"
 #include "runtime/readers/fields.h"
 
 namespace nwp::runtime {
@@ -63,6 +64,21 @@ class Rows {
   }
   void pack(const Value* values, char* row) const { pack(values, all_, row); }
 
+  // For writing a row piece by piece. After a short text, the rest of kShortText bytes is read and written as well.
+  static constexpr size_t kShortText = 32;
+  static void put_padded_text(char*& row, uint32_t field, std::string_view text) {
+    put(row, static_cast<Tag>(field));
+    put(row, static_cast<uint32_t>(text.size()));
+    std::memcpy(row, text.data(), kShortText);
+    if (text.size() > kShortText) std::memcpy(row, text.data(), text.size());
+    row += text.size();
+  }
+  static void put_word(char*& row, uint32_t field, uint64_t bits) {
+    put(row, static_cast<Tag>(field));
+    put(row, bits);
+  }
+  static void put_end(char*& row) { put(row, kEndOfRow); }
+
   // Sets the fields that the row has, and leaves the others. Texts point into the row.
   void overlay(const char* row, Value* values) const {
     for (Tag field = take<Tag>(row); field != kEndOfRow; field = take<Tag>(row)) {
@@ -93,6 +109,14 @@ class Rows {
     if (take<Tag>(row) != 0) return std::nullopt;
     const auto size = take<uint32_t>(row);
     return std::string_view(row, size);
+  }
+  // Whether both rows have names, which differ. They must be in an Arena. Short names take no branch.
+  static bool names_differ(const char* row, const char* other) {
+    constexpr uint32_t kTextAt = sizeof(Tag) + sizeof(uint32_t);
+    const uint32_t if_named = -static_cast<uint32_t>((load<Tag>(row) | load<Tag>(other)) == 0);
+    const uint32_t size = load<uint32_t>(row + sizeof(Tag)) & if_named;
+    if (size > Arena::kPadding - kTextAt) return name_in(row) != name_in(other);
+    return (~equal_bytes(row, other) & if_named & ((uint64_t{1} << (kTextAt + size)) - 1)) != 0;
   }
 
  private:

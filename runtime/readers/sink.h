@@ -67,9 +67,8 @@ class TraceSink {
  public:
   virtual ~TraceSink() = default;
   virtual void feed(EventKind kind, const Value* values, Place place) = 0;
-  // The events of consecutive places, with `width` values each.
-  virtual void feed_all(std::span<const EventKind> kinds, const Value* values, size_t width, Place first) {
-    for (size_t at = 0; at < kinds.size(); ++at) feed(kinds[at], values + at * width, first + at);
+  virtual void feed_all(const EventBatch& batch) {
+    for (size_t at = 0; at < batch.count; ++at) feed(batch.kinds[at], batch.values + at * batch.width, batch.places[at]);
   }
   virtual void finish() = 0;
 };

@@ -24,6 +24,13 @@ class Output {
     append(buffer_, pieces...);
     if (buffer_.size() >= kBufferBytes) flush();
   }
+  // `fill` gets the place of `size` bytes, and sets them all.
+  template <class Fill>
+  void write_in_place(size_t size, const Fill& fill) {
+    buffer_.resize(buffer_.size() + size);
+    fill(buffer_.data() + buffer_.size() - size);
+    write();
+  }
   void flush();
   std::string take() { return std::exchange(buffer_, {}); }
   void redirect_to_file(int descriptor) {

@@ -29,15 +29,19 @@ class JsonReport final : public Report {
   }
 
   void on_verdict(const TraceOrigin& trace, const Verdict& verdict, const Scene& /*scene*/) override {
-    using namespace std::string_view_literals;
-    // The verdicts of one trace tend to come together, so the end of their lines is kept.
-    if (!is_current(trace) || verdict.event != event_ || verdict.at_end != at_end_ || ending_.empty()) {
-      event_ = verdict.event;
-      at_end_ = verdict.at_end;
-      ending_ = origin_of(trace);
-      append(ending_, R"(,"event":)"sv, event_, at_end_ ? ",\"at_end\":true}\n"sv : ",\"at_end\":false}\n"sv);
-    }
-    out_.write(verdicts_[verdict.property][verdict.holds ? 1 : 0], ending_);
+    out_.write(verdicts_[verdict.property][verdict.holds ? 1 : 0], ending_of(trace, verdict));
+  }
+
+  void on_holding(const TraceOrigin& trace, std::span<const uint32_t> properties, Verdict& common, const Scene& /*scene*/) override {
+    const std::string_view ending = ending_of(trace, common);
+    size_t size = properties.size() * ending.size();
+    for (const uint32_t property : properties) size += verdicts_[property][1].size();
+    out_.write_in_place(size, [&](char* at) {
+      for (const uint32_t property : properties) {
+        at += verdicts_[property][1].copy(at, std::string::npos);
+        at += ending.copy(at, ending.size());
+      }
+    });
   }
 
   void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) override {
@@ -63,14 +67,27 @@ class JsonReport final : public Report {
 
   bool is_current(const TraceOrigin& trace) const { return trace.file.data() == file_ && trace.name == name_; }
 
+  // The verdicts of one trace tend to come together, so the end of their lines is kept.
+  const std::string& ending_of(const TraceOrigin& trace, const Verdict& verdict) {
+    using namespace std::string_view_literals;
+    if (!is_current(trace) || verdict.event != event_ || verdict.at_end != at_end_ || ending_.empty()) {
+      event_ = verdict.event;
+      at_end_ = verdict.at_end;
+      ending_ = origin_of(trace);
+      append(ending_, R"(,"event":)"sv, event_, at_end_ ? ",\"at_end\":true}\n"sv : ",\"at_end\":false}\n"sv);
+    }
+    return ending_;
+  }
+
   const std::string& origin_of(const TraceOrigin& trace) {
     if (!is_current(trace)) {
       ending_.clear();
-      file_ = trace.file.data();
       name_ = trace.name;
-      origin_ = ",\"file\":";
-      append_json_string(origin_, trace.file);
-      origin_ += ",\"trace\":";
+      if (std::exchange(file_, trace.file.data()) != trace.file.data() || origin_.empty()) {
+        origin_ = concat(",\"file\":", json_string(trace.file), ",\"trace\":");
+        name_at_ = origin_.size();
+      }
+      origin_.resize(name_at_);
       append_json_string(origin_, trace.name);
     }
     return origin_;
@@ -82,6 +99,7 @@ class JsonReport final : public Report {
   const char* file_ = nullptr;
   std::string name_;
   std::string origin_;
+  size_t name_at_ = 0;  // in origin_
   uint64_t event_ = 0;
   bool at_end_ = false;
   std::string ending_;

@@ -17,6 +17,13 @@ class Report {
   virtual ~Report() = default;
 
   virtual void on_verdict(const TraceOrigin& trace, const Verdict& verdict, const Scene& scene) = 0;
+  // As Listener::on_holding.
+  virtual void on_holding(const TraceOrigin& trace, std::span<const uint32_t> properties, Verdict& common, const Scene& scene) {
+    for (const uint32_t property : properties) {
+      common.property = property;
+      on_verdict(trace, common, scene);
+    }
+  }
   virtual void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) = 0;
   // These two come only from a monitor that is sent its spans. `why` is printable.
   virtual void on_undecided(std::string_view /*trace*/, std::string_view /*why*/) {}

@@ -28,6 +28,8 @@ class TextReport final : public Report {
     }
   }
 
+  void on_holding(const TraceOrigin&, std::span<const uint32_t>, Verdict&, const Scene&) override {}
+
   void on_offender(const TraceOrigin& trace, uint64_t property, const Offender& offender) override {
     print_line(Style::Caution, "offender", property, "at " + explain_offender(program_, trace, property, offender));
   }

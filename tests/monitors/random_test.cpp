@@ -26,6 +26,7 @@ struct Reported {
   std::set<Value> values;
 
   auto verdict() const { return std::tuple(holds, event, at_end); }
+  bool operator==(const Reported&) const = default;
 };
 using Report = std::map<std::pair<size_t, std::string>, Reported>;  // by trace and property
 
@@ -215,6 +216,10 @@ TEST(Monitors, AgreeWithTheDirectEvaluatorAndWithEachOther) {
     expect_right(trial, report, lists_all, verdicts);
     expect_counts(trial, counts);
     expect_earliest(trial, report, certified);
+    // With so little room, the memo of steps keeps forgetting and pausing.
+    for (const char* flags : {"--cache-bytes 0", "--cache-bytes 20000"}) {
+      EXPECT_EQ(trial.run(std::string(flags) + (lists_all ? " --all" : "")), report) << flags;
+    }
     ASSERT_FALSE(HasFailure());
 
     std::set<std::string> late;

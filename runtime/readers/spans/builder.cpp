@@ -48,24 +48,8 @@ SpanBuilder::Target& SpanBuilder::target_of(std::string_view key) {
   return targets_[number - 1];
 }
 
-void SpanBuilder::begin_span(uint64_t line) {
-  span_ = {.line = static_cast<uint32_t>(line), .file = file_};
-  trace_ = nullptr;
-  in_span_ = true;
-  for (const uint32_t field : span_fields_) values_of(Owner::Span)[field].present = 0;
-  span_fields_.clear();
-}
-
-void SpanBuilder::set_trace(const Scalar& id) {
-  if (!id.has_text() || id.size == 0) return;
-  trace_ = &store_.trace_with_id(id.text(), span_.from_zipkin);
-  if (recent_traces_.empty() || recent_traces_.back() != trace_) recent_traces_.push_back(trace_);
-}
-
-void SpanBuilder::set_id(SpanId& id, const Scalar& value) {
-  if (value.has_text()) return store_.ids().parse(value.text(), id);
-  if (value.present()) complain(concat("a span id is ", describe(value), "; expected a string"));
-  id = {};
+void SpanBuilder::complain_of_id(const Scalar& value) {
+  complain(concat("a span id is ", describe(value), "; expected a string"));
 }
 
 void SpanBuilder::end_span() {
@@ -204,6 +188,29 @@ void SpanBuilder::offer(Owner owner, std::string_view key, const Scalar& value) 
       if (is_text && values_of(owner)[field].present == 0) set(owner, {&field, 1}, value);
     }
   }
+}
+
+bool SpanBuilder::plan_fields(RowPlan& plan, Fields::Indices fields, size_t column, RowPlan::Rank rank) const {
+  return std::ranges::all_of(fields, [&](uint32_t field) {
+    const bool takes_none = rank == RowPlan::Rank::YieldsIfText && in_.fields[field].type != FieldType::String;
+    return takes_none || plan.add(in_.fields, field, column, rank);
+  });
+}
+
+bool SpanBuilder::plan_name(RowPlan& plan, size_t column) const {
+  return plan_fields(plan, name_, column, RowPlan::Rank::Overrides);
+}
+
+bool SpanBuilder::plan_attribute(RowPlan& plan, uint32_t number, size_t column) const {
+  const Target& target = targets_[number - 1];
+  return plan_fields(plan, target.fallbacks, column, RowPlan::Rank::Yields) &&
+         (target.given != Given::Never || plan_fields(plan, target.fields, column, RowPlan::Rank::Overrides));
+}
+
+bool SpanBuilder::plan_status_message(RowPlan& plan, size_t column) const {
+  const uint32_t number = attribute_keys_.find(kStatusMessageKey);
+  return number == KeyMap::kMissing || (plan_fields(plan, targets_[number - 1].fields, column, RowPlan::Rank::YieldsIfText) &&
+         plan_fields(plan, targets_[number - 1].fallbacks, column, RowPlan::Rank::YieldsIfText));
 }
 
 void SpanBuilder::note_dropped(Dropped what) {

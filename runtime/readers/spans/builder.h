@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "runtime/readers/spans/formats.h"
+#include "runtime/readers/row_plan.h"
 
 namespace nwp::runtime {
 
@@ -30,12 +31,40 @@ class SpanBuilder {
   // The line being read, or 0 if there are none.
   virtual uint64_t line() const = 0;
 
-  void begin_span(uint64_t line);
-  void set_trace(const Scalar& id);
-  void set_id(SpanId& id, const Scalar& value);
+  void begin_span(uint64_t line) {
+    span_ = {.line = static_cast<uint32_t>(line), .file = file_};
+    trace_ = nullptr;
+    in_span_ = true;
+    for (const uint32_t field : span_fields_) values_of(Owner::Span)[field].present = 0;
+    span_fields_.clear();
+  }
+  [[gnu::always_inline]] void set_trace(const Scalar& id) {
+    if (!id.has_text() || id.size == 0) return;
+    trace_ = &store_.trace_with_id(id.text(), span_.from_zipkin);
+    if (recent_traces_.empty() || recent_traces_.back() != trace_) recent_traces_.push_back(trace_);
+  }
+  [[gnu::always_inline]] void set_id(SpanId& id, const Scalar& value) {
+    if (value.has_text()) return store_.ids().parse(value.text(), id);
+    if (value.present()) complain_of_id(value);
+    id = {};
+  }
   void set_name(Owner owner, const Scalar& name) { set(owner, name_, name); }
   void set_status_message(const Scalar& message) { offer(Owner::Span, kStatusMessageKey, message); }
   void end_span();
+
+  // These add to a plan what set_name, set_attribute and set_status_message do for a span, and return as RowPlan::add.
+  bool plan_name(RowPlan& plan, size_t column) const;
+  bool plan_attribute(RowPlan& plan, uint32_t number, size_t column) const;
+  bool plan_status_message(RowPlan& plan, size_t column) const;
+  // Ends a span of `text_bytes` whose fields are in `columns`. If anything is wrong with it, it only returns false.
+  [[gnu::always_inline]] bool end_planned_span(const RowPlan& plan, const Scalar* columns, size_t text_bytes) {
+    if (has_complaint() || !span_.id.present() || trace_ == nullptr) return false;
+    const auto pack = [&](char* row) { return plan.pack(in_.fields, columns, row); };
+    if (!store_.add_span(*trace_, span_, plan.most_bytes(text_bytes), pack)) return false;
+    ++spans_;
+    in_span_ = false;
+    return true;
+  }
 
   // Each returns false, and counts it as skipped, if such plain events are not wanted.
   bool begin_log();
@@ -101,6 +130,8 @@ class SpanBuilder {
   void hide(std::string_view key, Target& target);
   void list_attribute(std::string_view key, const Scalar& value);
   void set(Owner owner, Fields::Indices fields, const Scalar& value);
+  bool plan_fields(RowPlan& plan, Fields::Indices fields, size_t column, RowPlan::Rank rank) const;
+  void complain_of_id(const Scalar& value);
   void add_event(const SpanEvent& event);
   const char* report_complaint(std::string_view about);
 

@@ -7,8 +7,6 @@
 namespace nwp::runtime {
 namespace {
 
-constexpr std::string_view kKindNames[] = {"internal", "internal", "server", "client", "producer", "consumer"};
-
 Place place_of(const SpanTree::Node& node) { return std::bit_cast<Place>(node.span); }
 
 }  // namespace
@@ -108,7 +106,7 @@ void SpanFeeder::load_span(const SpanTree& tree, uint32_t node) {
   }
   rows_.overlay(tree[node].span->row(), values);
   if (!id_.empty()) fields_.convert(id_, Scalar::of(id_text_ = ids_.text_of(span.id)), values);
-  if (!kind_.empty()) fields_.convert(kind_, Scalar::of(kKindNames[static_cast<size_t>(span.kind)]), values);
+  if (!kind_.empty()) fields_.convert(kind_, Scalar::of(name_of(span.kind)), values);
   for (const uint32_t field : error_) {
     values[field] = {.integer = span.error ? 1 : 0, .present = 1};
     if (fields_[field].type != FieldType::Bool) fields_.convert(field, Scalar::of_bool(span.error), values[field]);

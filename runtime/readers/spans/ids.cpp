@@ -3,8 +3,6 @@
 #include <array>
 #include <optional>
 
-#include "runtime/json/scan.h"
-
 namespace nwp::runtime {
 namespace {
 
@@ -18,18 +16,6 @@ constexpr std::array<uint8_t, 256> digit_values(std::string_view digits, std::st
 }
 
 constexpr auto kHex = digit_values("0123456789abcdef", "0123456789ABCDEF");
-
-bool from_16_hex_digits(const char* text, uint64_t& value) {
-  const __m128i bytes = load<__m128i>(text);
-  const __m128i shifted = _mm_add_epi8(_mm_or_si128(bytes, _mm_set1_epi8(0x20)), _mm_set1_epi8(0x80 - 'a'));
-  const __m128i letters = _mm_cmplt_epi8(shifted, _mm_set1_epi8(-0x80 + 6));
-  const __m128i digits =
-      _mm_add_epi8(_mm_and_si128(bytes, _mm_set1_epi8(15)), _mm_and_si128(letters, _mm_set1_epi8(9)));
-  const __m128i pairs =
-      _mm_and_si128(_mm_or_si128(_mm_slli_epi16(digits, 4), _mm_srli_epi16(digits, 8)), _mm_set1_epi16(0xFF));
-  value = __builtin_bswap64(_mm_cvtsi128_si64(_mm_packus_epi16(pairs, pairs)));
-  return non_digits(text) == static_cast<uint32_t>(_mm_movemask_epi8(letters));
-}
 
 // Only the 8 and 16 bytes that ids have, so that few names are mistaken for base64.
 std::optional<std::string> base64_to_hex(std::string_view text) {
@@ -64,16 +50,6 @@ std::string canonical_id(std::string_view written) {
     return lower;
   }
   return base64_to_hex(written).value_or(std::string(written));
-}
-
-void SpanIds::parse(std::string_view written, SpanId& id) {
-  uint64_t value = 0;
-  if (written.size() == 16 && from_16_hex_digits(written.begin(), value)) [[likely]] {
-    id.value = value;
-    id.digits = 16;
-  } else {
-    id = written.empty() ? SpanId{} : parse_unusual(written);
-  }
 }
 
 [[gnu::noinline]] SpanId SpanIds::parse_unusual(std::string_view written) {

@@ -24,27 +24,25 @@ class OtlpParser final : public SpanParser, public RequestDecoder {
     kKind = kFirstOwnKey,
     kStartTime,
     kEndTime,
-    kAttributes,
-    kStatus,
-    kEvents,
-    kLinks,
     kStatusCode,
     kStatusMessage,
     // In the order of Dropped.
     kDroppedAttributes,
     kDroppedEvents,
     kDroppedLinks,
+    kAttributes,
+    kStatus,
+    kEvents,
+    kLinks,
   };
 
-  // What is done with the columns of a span of one shape, in their order.
-  struct SpanScript {
-    struct Use {
-      uint8_t key;
-      uint32_t attribute_number = 0;
-      std::string attribute;
-    };
+  // The first columns of a span's shape are its members, up to the status code. Any others that matter follow.
+  static constexpr size_t kMemberColumns = size_t{kStatusCode} - kTraceId + 1;
 
-    std::vector<Use> uses;
+  // What is done with the columns of a span of one shape.
+  struct SpanScript {
+    RowPlan row;
+    std::vector<std::pair<size_t, uint8_t>> dropped_counts;  // their columns and keys
     uint32_t skipped_events = 0;
     uint32_t skipped_links = 0;
   };
@@ -58,14 +56,9 @@ class OtlpParser final : public SpanParser, public RequestDecoder {
 
     void begin(bool opens) {
       is_open = opens;
-      script.uses.clear();
-      script.skipped_events = script.skipped_links = 0;
-      values.clear();
+      script = {};
+      if (opens) values.assign(kMemberColumns, {});
       keys.clear();
-    }
-    void add(SpanScript::Use use, const Scalar& value) {
-      script.uses.push_back(std::move(use));
-      values.push_back(value);
     }
   };
 
@@ -134,35 +127,43 @@ class OtlpParser final : public SpanParser, public RequestDecoder {
 
   void read_span(const Resource& resource) {
     begin_span();
-    if (!take_span_of_known_shape()) read_span_members();
+    if (take_span_of_known_shape(resource)) return;
+    read_span_members();
+    complete_span(resource);
+    end_span();
+  }
+
+  void complete_span(const Resource& resource) {
     span_.resource = &resource;
     // Zero is how Protocol Buffers says that there is no value.
     if (span_.start == 0) span_.start = kNoTime;
     if (span_.end == 0) span_.end = kNoTime;
-    end_span();
   }
 
-  [[gnu::always_inline]] bool take_span_of_known_shape() {
+  [[gnu::always_inline]] bool take_span_of_known_shape(const Resource& resource) {
     const ShapeMatch found = span_shapes_.look(cursor_);
     if (found.shape == nullptr || has_complaint()) return false;
     const SpanScript& script = scripts_[found.shape->tag];
-    const Scalar* value = span_shapes_.values();
-    for (const SpanScript::Use& use : script.uses) {
-      if (use.key == kAttributes) {
-        take_attribute(Owner::Span, use.attribute, use.attribute_number, *value++, false);
-      } else {
-        take_member(use.key, *value++);
-      }
+    const Scalar* columns = span_shapes_.values();
+#pragma GCC unroll 8
+    for (uint8_t key = kTraceId; key <= kStatusCode; ++key) {
+      if (key != kName && columns[key - kTraceId].present()) take_member(key, columns[key - kTraceId]);
     }
-    if (has_complaint()) [[unlikely]] {
-      // The cursor is to find it again, with its very line.
+    complete_span(resource);
+    if (!end_planned_span(script.row, columns, found.end - cursor_.position())) [[unlikely]] {
+      // The cursor is to find what is wrong, with its very line.
       withdraw_complaint();
       begin_span();
       return false;
     }
+    for (const auto& [column, key] : script.dropped_counts) take_dropped_count(key, columns[column]);
     in_.sink.note(Note::SpanEvent, script.skipped_events);
     in_.sink.note(Note::SpanLink, script.skipped_links);
     return cursor_.advance({found.end, found.shape->line_feeds});
+  }
+
+  void take_dropped_count(uint8_t key, const Scalar& value) {
+    if (value.has_text() && !value.is("0")) note_dropped(static_cast<Dropped>(key - kDroppedAttributes));
   }
 
   [[gnu::always_inline]] void take_member(uint8_t key, const Scalar& value) {
@@ -190,14 +191,28 @@ class OtlpParser final : public SpanParser, public RequestDecoder {
       case kStatusMessage:
         return set_status_message(value);
       default:
-        if (value.has_text() && !value.is("0")) note_dropped(static_cast<Dropped>(key - kDroppedAttributes));
+        return take_dropped_count(key, value);
     }
   }
 
   [[gnu::noinline]] void read_member(uint8_t key) {
     const Scalar value = cursor_.value();
-    if (lesson_.is_open) lesson_.add({key}, value);
+    if (lesson_.is_open) lesson_.is_open = add_to_lesson(key, value);
     take_member(key, value);
+  }
+
+  bool add_to_lesson(uint8_t key, const Scalar& value) {
+    if (key <= kStatusCode) {
+      // Of a repeated member, each may have an effect.
+      if (std::exchange(lesson_.values[key - kTraceId], value).present()) return false;
+      return key != kName || !value.present() || plan_name(lesson_.script.row, key - kTraceId);
+    }
+    if (!value.present()) return true;
+    const size_t column = lesson_.values.size();
+    lesson_.values.push_back(value);
+    if (key == kStatusMessage) return plan_status_message(lesson_.script.row, column);
+    lesson_.script.dropped_counts.emplace_back(column, key);
+    return true;
   }
 
   [[gnu::noinline]] void read_span_members() {
@@ -242,7 +257,9 @@ class OtlpParser final : public SpanParser, public RequestDecoder {
     lesson_.is_open = key.type == Scalar::Type::String && nested_.empty();
     lesson_.keys.push_back(key.data);
     const uint32_t number = number_of_attribute(key.text());
-    if (number != 0 && value.present()) lesson_.add({kAttributes, number, std::string(key.text())}, value);
+    if (number == 0 || !value.present()) return;
+    lesson_.is_open &= plan_attribute(lesson_.script.row, number, lesson_.values.size());
+    lesson_.values.push_back(value);
   }
 
   int64_t read_event() {

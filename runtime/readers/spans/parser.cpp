@@ -74,12 +74,6 @@ bool SpanParser::read_or_skip_document() {
   }
 }
 
-void SpanParser::begin_span() {
-  cursor_.release();
-  if (cursor_.peek() != '{') cursor_.fail_expected("a span, which is an object");
-  SpanBuilder::begin_span(cursor_.line());
-}
-
 void SpanParser::nest_member(size_t before, std::string_view key, const Scalar& value) {
   if (key.size() > kLongestNestedKey) return nested_.resize(before);
   for (size_t inner = before; inner < nested_.size(); ++inner) {

@@ -17,10 +17,12 @@ SpanPlayer::SpanPlayer(const Fields& fields, const SpanIds& ids, std::span<const
       sink_(sink),
       rows_(fields),
       tree_(fields, rows_),
-      feeder_(fields, rows_, ids) {}
+      feeder_(fields, rows_, ids),
+      batch_(fields, rows_) {}
 
 const SpanTree& SpanPlayer::arrange(SpanRecord* latest) {
   tree_.build(latest);
+  has_batch_ = batch_.load(tree_);
   ties_.clear();
   return tree_;
 }
@@ -33,7 +35,7 @@ void SpanPlayer::play(std::string_view trace_id, bool alone) {
   const auto fed = sink_.open({own_file_.empty() ? files_[first.file] : own_file_, std::string(trace_id), this, alone,
                                tree_.oddities().has_ties ? ties : nullptr, this});
   try {
-    feeder_.feed(tree_, trace_id, *fed);
+    has_batch_ ? fed->feed_all(batch_.events()) : feeder_.feed(tree_, trace_id, *fed);
   } catch (InputError& error) {
     if (error.file.empty()) {
       error = {concat(error.cause, " (trace ", abridged(trace_id), ")"), first.line, 0,

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "runtime/readers/spans/batch.h"
 #include "runtime/readers/spans/feeder.h"
 
 namespace nwp::runtime {
@@ -40,6 +41,8 @@ class SpanPlayer final : private Locator, private Ties, private Replay {
   Rows rows_;
   SpanTree tree_;
   SpanFeeder feeder_;
+  SpanBatch batch_;
+  bool has_batch_ = false;
   std::string_view trace_id_;
   std::vector<Tie> ties_;
 };

@@ -1,4 +1,5 @@
 nwp_runtime_sources(readers/spans
+  batch.cpp
   builder.cpp
   console.cpp
   feeder.cpp

@@ -13,6 +13,11 @@ inline constexpr int64_t kNoTime = std::numeric_limits<int64_t>::min();
 
 enum class SpanKind : uint8_t { Unspecified, Internal, Server, Client, Producer, Consumer };
 
+inline std::string_view name_of(SpanKind kind) {
+  static constexpr std::string_view kNames[] = {"internal", "internal", "server", "client", "producer", "consumer"};
+  return kNames[static_cast<size_t>(kind)];
+}
+
 // A plain event among the children of a span. Its row follows it in memory.
 struct SpanEvent {
   // In the order in which they are fed.

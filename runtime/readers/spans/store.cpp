@@ -88,11 +88,7 @@ void SpanStore::grow_slots() {
 void SpanStore::add_span(Trace& trace, const SpanRecord& span, const Value* values, Fields::Indices present) {
   SpanRecord* stored = arena_.make(span, rows_.size_of(values, present));
   rows_.pack(values, present, reinterpret_cast<char*>(stored + 1));
-  stored->next = trace.latest;
-  trace.latest = stored;
-  if (!is_part_) return;
-  added_.push_back(stored);
-  if (trace.earliest == nullptr) trace.earliest = stored;
+  link(trace, *stored);
 }
 
 SpanEvent* SpanStore::make_event(const SpanEvent& event, const Value* values) {

@@ -4,6 +4,7 @@
 #include <deque>
 #include <string>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "runtime/readers/arena.h"
@@ -41,6 +42,16 @@ class SpanStore {
   SpanIds& ids() { return ids_; }
 
   void add_span(Trace& trace, const SpanRecord& span, const Value* values, Fields::Indices present);
+  // The same for a row of at most `most_bytes` that `pack(row)` writes. If that gives no end, nothing is added.
+  template <class Pack>
+  [[gnu::always_inline]] bool add_span(Trace& trace, const SpanRecord& span, size_t most_bytes, const Pack& pack) {
+    char* start = arena_.room_for(sizeof span + most_bytes);
+    const char* end = pack(start + sizeof span);
+    if (end == nullptr) return false;
+    arena_.take(end - start);
+    link(trace, *new (start) SpanRecord(span));
+    return true;
+  }
   SpanEvent* make_event(const SpanEvent& event, const Value* values);
   // Its values may come after its spans.
   Resource& make_resource() { return *arena_.make(Resource{}); }
@@ -78,6 +89,12 @@ class SpanStore {
   };
 
   static Trace& whole_of(Trace& trace) { return trace.same_as != nullptr ? *trace.same_as : trace; }
+  void link(Trace& trace, SpanRecord& span) {
+    span.next = std::exchange(trace.latest, &span);
+    if (!is_part_) return;
+    added_.push_back(&span);
+    if (trace.earliest == nullptr) trace.earliest = &span;
+  }
   Trace& find_unusual(std::string_view written, bool joins_halves);
   void remember(Recent& recent, std::string_view written, bool joins_halves);
   Trace& find_or_add(std::string_view written, bool joins_halves);

@@ -47,7 +47,23 @@ SpanTree::SpanTree(const Fields& fields, const Rows& rows)
       rows_(rows),
       multiplier_(std::chrono::steady_clock::now().time_since_epoch().count() * 0x9E3779B97F4A7C15 | 1) {}
 
-void SpanTree::build(SpanRecord* latest) {
+[[gnu::always_inline]] inline uint32_t& SpanTree::slot_of(SpanId id) {
+  const uint64_t mixed = id.value * multiplier_;
+  size_t slot = (mixed ^ mixed >> 32) * 0x9E3779B97F4A7C15 >> (64 - std::countr_zero(table_.size()));
+  while (table_[slot] != 0 && holders_[table_[slot]].id != id) slot = (slot + 1) & (table_.size() - 1);
+  return table_[slot];
+}
+
+[[gnu::always_inline]] inline SpanTree::Holders& SpanTree::holders_of(SpanId id) {
+  uint32_t& slot = slot_of(id);
+  if (slot != 0) return holders_[slot];
+  slot = holders_.size();
+  Holders& added = holders_.emplace_back();
+  added.id = id;
+  return added;
+}
+
+[[gnu::flatten]] void SpanTree::build(SpanRecord* latest) {
   size_t count = 0;
   for (const SpanRecord* report = latest; report != nullptr; report = report->next) ++count;
   nodes_.assign(count, {});
@@ -55,7 +71,8 @@ void SpanTree::build(SpanRecord* latest) {
   if (!contents_.empty()) contents_ = decltype(contents_)();
   oddities_ = {};
   // A sparse table is faster, unless it is large.
-  table_.assign(std::bit_ceil(count < 1024 ? 4 * count : count + count / 2), {});
+  table_.assign(std::bit_ceil(count < 1024 ? 16 * count : 2 * count), 0);
+  holders_.assign(1, {});
   for (SpanRecord* report = latest; report != nullptr; report = report->next) {
     nodes_[--count].span = report;
     if (is_zipkin_client(count)) holders_of(report->id).any = count;
@@ -71,7 +88,10 @@ void SpanTree::build(SpanRecord* latest) {
   break_cycles();
   // Siblings that follow one another are written in that order, so most traces need no sorting.
   reorder(spans_);
-  if (compare_neighbours()) return;
+  if (!compare_neighbours()) sort_siblings();
+}
+
+[[gnu::noinline]] void SpanTree::sort_siblings() {
   std::sort(spans_.begin(), spans_.end(), [this](uint32_t a, uint32_t b) { return starts_before(a, b); });
   reorder(spans_);
   compare_neighbours();
@@ -102,13 +122,6 @@ bool SpanTree::compare_neighbours() {
   return true;
 }
 
-SpanTree::Holders& SpanTree::holders_of(SpanId id) {
-  const uint64_t mixed = id.value * multiplier_;
-  size_t slot = (mixed ^ mixed >> 32) * 0x9E3779B97F4A7C15 >> (64 - std::countr_zero(table_.size()));
-  while (table_[slot].any != kNone && nodes_[table_[slot].any].span->id != id) slot = (slot + 1) & (table_.size() - 1);
-  return table_[slot];
-}
-
 bool SpanTree::is_zipkin_client(uint32_t node) const {
   return nodes_[node].span->from_zipkin && nodes_[node].span->kind == SpanKind::Client;
 }
@@ -135,7 +148,7 @@ void SpanTree::index(uint32_t node) {
   spans_.push_back(node);
 }
 
-bool SpanTree::is_repeat(uint32_t holder, uint32_t node) {
+[[gnu::noinline]] bool SpanTree::is_repeat(uint32_t holder, uint32_t node) {
   // No holder is its own next, which leaves this as the mark of one whose content is known.
   if (std::exchange(nodes_[holder].next_holder, holder) != holder) contents_.insert(content_of(*nodes_[holder].span));
   return !contents_.insert(content_of(*nodes_[node].span)).second;
@@ -165,7 +178,7 @@ std::string SpanTree::content_of(const SpanRecord& span) const {
 }
 
 // Zipkin merges the reports of an id whose endpoints do not conflict. Any other report becomes a holder itself.
-bool SpanTree::merge_with_holder(uint32_t holder, uint32_t report) {
+[[gnu::noinline]] bool SpanTree::merge_with_holder(uint32_t holder, uint32_t report) {
   for (int left = kMostCompared; left > 0; --left) {
     bool conflict = false;
     for (uint32_t part = holder; part != kNone && left > 0 && !conflict; part = nodes_[part].later_report, --left) {
@@ -203,7 +216,7 @@ void SpanTree::find_parent(uint32_t node) {
   uint32_t& parent = nodes_[node].parent;
   if (span.shared) parent = holders_of(span.id).first;
   if (parent != kNone || !span.parent.present()) return;
-  const Holders& holders = holders_of(span.parent);
+  const Holders& holders = holders_[slot_of(span.parent)];
   parent = holders.shared != kNone ? nearest_holder(holders, span) : holders.first;
   // Some exporters write zeros for no parent.
   if (parent == kNone && span.parent != SpanId{}) ++oddities_.missing_parents;
@@ -211,7 +224,7 @@ void SpanTree::find_parent(uint32_t node) {
 
 // Of the two sides of a call in Zipkin, the parent is the one at the child's endpoint, or else in its service. Failing
 // both, it is the server.
-uint32_t SpanTree::nearest_holder(const Holders& holders, const SpanRecord& child) const {
+[[gnu::noinline]] uint32_t SpanTree::nearest_holder(const Holders& holders, const SpanRecord& child) const {
   const Endpoint* own = endpoint_of(child);
   if (own == nullptr) return holders.shared;
   uint32_t nearest = holders.shared;

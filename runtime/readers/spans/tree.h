@@ -47,6 +47,7 @@ class SpanTree {
 
   uint32_t first_root() const { return first_root_; }
   const Node& operator[](uint32_t node) const { return nodes_[node]; }
+  size_t size() const { return nodes_.size(); }
   const Oddities& oddities() const { return oddities_; }
   // The nodes that are in the forest, in an order that agrees with that of all siblings.
   const std::vector<uint32_t>& spans() const { return spans_; }
@@ -56,11 +57,13 @@ class SpanTree {
  private:
   // The spans with one id.
   struct Holders {
+    SpanId id;
     uint32_t any = kNone;  // a Zipkin client, if there is one
     uint32_t first = kNone;
     uint32_t shared = kNone;  // the first of Zipkin's server halves
   };
 
+  uint32_t& slot_of(SpanId id);
   Holders& holders_of(SpanId id);
   bool is_zipkin_client(uint32_t node) const;
   void index(uint32_t node);
@@ -73,13 +76,15 @@ class SpanTree {
   void break_cycles();
   bool starts_before(uint32_t a, uint32_t b) const;
   bool compare_neighbours();
+  void sort_siblings();
 
   const Fields& fields_;
   const Rows& rows_;
   uint64_t multiplier_;
   std::vector<Node> nodes_;
   std::vector<uint32_t> spans_;
-  std::vector<Holders> table_;
+  std::vector<Holders> holders_;  // the first is that of any id that no span has
+  std::vector<uint32_t> table_;   // of indices in holders_
   std::unordered_set<std::string> contents_;  // of the spans whose id occurs more than once
   uint32_t first_root_ = kNone;
   Oddities oddities_;
