@@ -1,6 +1,6 @@
 """Sends the shop's spans, with ten attributes each, in protobuf. It runs in the Python of tests/live/install.
 
-Usage: span_sender.py http|grpc PORT SPANS, or span_sender.py kafka BROKER SPANS TOPIC PARTITIONS CODEC
+Usage: span_sender.py http|grpc PORT SPANS, or span_sender.py kafka BROKER SPANS TOPIC PARTITIONS CODEC whole|split
 It prints how many spans it sent, which is rounded up to keep every trace whole.
 """
 import functools
@@ -9,7 +9,7 @@ import importlib
 import itertools
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from span_workload import Span, batches
 
@@ -30,27 +30,45 @@ def field(number: int, content: bytes) -> bytes:
     return varint(number << 3 | 2) + varint(len(content)) + content
 
 
-def attribute(key: str, value: str | int | bool) -> bytes:
-    typed = field(1, value.encode()) if isinstance(value, str) else bytes([16 if isinstance(value, bool) else 24])
-    return field(1, key.encode()) + field(2, typed if isinstance(value, str) else typed + varint(value))
+def message(fields: list[bytes], as_collector: bool) -> bytes:
+    """SDKs write the fields of a message in order, and the Collector writes them from the last to the first."""
+    return b"".join(reversed(fields) if as_collector else fields)
 
 
-def encoded_span(span: Span) -> bytes:
+def attributes(number: int, tags: Iterable[tuple[str, str | int | bool]], as_collector: bool) -> bytes:
+    def typed(value: str | int | bool) -> bytes:
+        if isinstance(value, str):
+            return field(1, value.encode())
+        return bytes([16 if isinstance(value, bool) else 24]) + varint(value)
+
+    return b"".join(field(number, message([field(1, key.encode()), field(2, typed(value))], as_collector))
+                    for key, value in tags)
+
+
+def encoded_span(span: Span, as_collector: bool) -> bytes:
     tags = itertools.islice(itertools.chain(span.tags.items(), FILLERS.items()), 10)
-    return b"".join([
+    return message([
         field(1, MARK + bytes.fromhex(span.trace)[8:]), field(2, bytes.fromhex(span.id)),
         field(4, bytes.fromhex(span.parent)), field(5, span.name.encode()),
         bytes([48, {"internal": 1, "server": 2, "client": 3}[span.kind]]),
-        b"\x39", (span.start * 1000).to_bytes(8, "little"), b"\x41", (span.end * 1000).to_bytes(8, "little"),
-        *(field(9, attribute(*tag)) for tag in tags), field(15, b"")])
+        b"\x39" + (span.start * 1000).to_bytes(8, "little"), b"\x41" + (span.end * 1000).to_bytes(8, "little"),
+        attributes(9, tags, as_collector), field(15, b"")], as_collector)
 
 
-def request(spans: list[Span]) -> bytes:
+def grouped(spans: list[Span], key: Callable[[Span], str]) -> list[list[Span]]:
+    groups: dict[str, list[Span]] = {}
+    for span in spans:
+        groups.setdefault(key(span), []).append(span)
+    return list(groups.values())
+
+
+def request(spans: list[Span], as_collector: bool) -> bytes:
     parts = []
-    for service, own in itertools.groupby(sorted(spans, key=lambda span: span.service), lambda span: span.service):
-        resource = field(1, attribute("service.name", service)) + field(1, attribute("host.name", f"{service}-1"))
-        scope = field(1, field(1, b"shop")) + b"".join(field(2, encoded_span(span)) for span in own)
-        parts.append(field(1, field(1, resource) + field(2, scope)))
+    for own in grouped(sorted(spans, key=lambda span: span.service), lambda span: span.service):
+        resource = attributes(1, [("service.name", own[0].service), ("host.name", f"{own[0].service}-1")], as_collector)
+        listed = b"".join(field(2, encoded_span(span, as_collector)) for span in own)
+        scope = message([field(1, field(1, b"shop")), listed], as_collector)
+        parts.append(field(1, message([field(1, resource), field(2, scope)], as_collector)))
     return b"".join(parts)
 
 
@@ -59,9 +77,9 @@ def sample() -> list[Span]:
     return list(itertools.chain.from_iterable(batches(200 * BATCH)))
 
 
-def rounds(groups: list[list[Span]], count: int) -> Iterator[tuple[str, bytes]]:
+def rounds(groups: list[list[Span]], count: int, as_collector: bool = False) -> Iterator[tuple[str, bytes]]:
     """The trace id of each group's first span, and its request."""
-    made = [(group[0].trace[16:], request(group)) for group in groups]
+    made = [(group[0].trace[16:], request(group, as_collector)) for group in groups]
     for number in range(1, count + 1):
         mark = number.to_bytes(8, "big")
         yield from ((mark.hex() + trace, body.replace(MARK, mark)) for trace, body in made)
@@ -87,17 +105,24 @@ def send_grpc(port: str, count: int) -> None:
         export(body, timeout=60)
 
 
-def send_kafka(broker: str, count: int, topic: str, partitions: str, codec: str) -> None:
-    """A record for each trace in each batch, as the Collector writes them, stamped as at 50,000 spans a second."""
+def records_of(batch: list[Span], as_collector: bool) -> list[list[Span]]:
+    """One for each trace, or for each service of a trace as the Collector's exporter writes them."""
+    parts = grouped(batch, lambda span: span.service) if as_collector else [batch]
+    return [own for part in parts for own in grouped(part, lambda span: span.trace)]
+
+
+def send_kafka(broker: str, count: int, topic: str, partitions: str, codec: str, records: str) -> None:
+    """The records are stamped as at 50,000 spans a second."""
     kafka, admin = map(importlib.import_module, ["confluent_kafka", "confluent_kafka.admin"])
     client = admin.AdminClient({"bootstrap.servers": broker})
     client.create_topics([admin.NewTopic(topic, int(partitions), 1)])[topic].result()
     producer = kafka.Producer({"bootstrap.servers": broker, "compression.type": codec, "enable.idempotence": True,
                                "linger.ms": 10, "log_level": 3})
-    groups = [list(own) for batch in in_batches() for _, own in itertools.groupby(batch, lambda span: span.trace)]
+    as_collector = records == "split"
+    groups = [own for batch in in_batches() for own in records_of(batch, as_collector)]
     step = len(sample()) / len(groups) / 50
     start = time.time() * 1000 - step * len(groups) * count
-    for number, (key, body) in enumerate(rounds(groups, count)):
+    for number, (key, body) in enumerate(rounds(groups, count, as_collector)):
         producer.produce(topic, body, key, timestamp=int(start + step * number))
         if number % 5000 == 0:
             producer.flush()

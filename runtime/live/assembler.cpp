@@ -4,8 +4,8 @@
 
 namespace nwp::runtime {
 
-Assembler::Assembler(const LiveOptions& options, uint64_t history_bytes, const Rows& rows, Court& court)
-    : options_(options), rows_(rows), court_(court), judged_(history_bytes / 4 * 3), undecided_(history_bytes / 4) {}
+Assembler::Assembler(const LiveOptions& options, uint64_t history_bytes, Court& court)
+    : options_(options), court_(court), judged_(history_bytes / 4 * 3), undecided_(history_bytes / 4) {}
 
 Assembler::~Assembler() {
   while (!by_age_.empty()) remove(by_age_.front());
@@ -18,17 +18,17 @@ bool Assembler::add(const Arrival& arrival, Start at) {
   if (is_new) {
     for (TraceHistory* history : {&judged_, &undecided_, &inherited_}) {
       if (!history->knows(arrival.key)) continue;
-      if (const uint64_t late = history->add_unknown(arrival.key, arrival.latest))
-        court_.report_late(arrival.name, late);
+      if (const uint64_t late = history->add_unknown(arrival.key, spans_of(arrival)))
+        court_.report_late(arrival.name(), late);
       return false;
     }
-    found = &held_.insert(std::make_unique<Entry>(Entry{HeldTrace(arrival.key, arrival.name), at}));
+    found = &held_.insert(std::make_unique<Entry>(arrival, at));
     by_age_.push_back(*found);
     ++counts.held_traces;
   }
   Entry& entry = *found;
   const size_t before = entry.trace.bytes();
-  entry.trace.add(arrival, rows_);
+  entry.trace.add(arrival);
   const size_t growth = entry.trace.bytes() - before + (is_new ? kBytesPerTrace : 0);
   bytes_ += growth;
   counts.held_bytes += growth;
@@ -45,8 +45,8 @@ void Assembler::advance(Millis now) {
     // Traces wait so long that they leave the caches.
     if (auto next = by_quiet_.begin(); next != by_quiet_.end()) {
       prefetch(next->trace.key());
-      next->trace.prefetch();
-      if (++next != by_quiet_.end()) __builtin_prefetch(&*next);
+      next->trace.packed().prefetch();
+      if (++next != by_quiet_.end()) prefetch_bytes(&*next, sizeof(Entry));
     }
     // After a leap of the clock, it may have grown too old before it grew quiet.
     if (entry.last + options_.quiet_time <= entry.start.time + options_.max_trace_age) judge_if_whole(entry);
@@ -63,11 +63,11 @@ std::optional<Millis> Assembler::next_deadline() const {
 }
 
 void Assembler::judge_if_whole(Entry& entry) {
-  if (entry.trace.flaw() != nullptr || court_.examine(entry.trace).empty()) judge(entry);
+  if (court_.examine(entry.trace).empty() || entry.trace.flaw() != nullptr) judge(entry);
 }
 
 void Assembler::judge(Entry& entry) {
-  (entry.trace.flaw() != nullptr ? undecided_ : judged_).add(entry.trace.key(), entry.trace.latest());
+  (entry.trace.flaw() != nullptr ? undecided_ : judged_).add(entry.trace.key(), court_.examined_spans());
   court_.judge(remove(entry));
 }
 
@@ -85,16 +85,18 @@ void Assembler::judge_whole() {
 void Assembler::give_up_oldest(std::string_view occasion) {
   Entry& entry = by_age_.front();
   const std::string lack = court_.examine(entry.trace);
-  give_up(entry, concat(occasion, ", ", lack.empty() ? "it had not yet been quiet for --quiet-time" : lack));
+  undecided_.add(entry.trace.key(), court_.examined_spans());
+  court_.report_undecided(remove(entry), concat(occasion, ", ", lack.empty() ? "it had not yet been quiet for --quiet-time" : lack));
 }
 
 void Assembler::give_up_all(std::string_view occasion) {
   while (!by_age_.empty()) give_up_oldest(occasion);
 }
 
-void Assembler::give_up(Entry& entry, std::string_view why) {
-  undecided_.add(entry.trace.key(), entry.trace.latest());
-  court_.report_undecided(remove(entry), why);
+const SpanRecord* Assembler::spans_of(const Arrival& arrival) {
+  ChunkChain packed;
+  arrival.append_to(packed);
+  return court_.unpack(packed);
 }
 
 void Assembler::release(TraceKeys& dropped) {

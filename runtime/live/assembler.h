@@ -4,6 +4,7 @@
 #include <optional>
 #include <unordered_set>
 
+#include "runtime/live/held_trace.h"
 #include "runtime/live/history.h"
 #include "runtime/live/live_options.h"
 #include "runtime/live/trace_table.h"
@@ -26,7 +27,7 @@ class Assembler {
     int64_t offset = 0;
   };
 
-  Assembler(const LiveOptions& options, uint64_t history_bytes, const Rows& rows, Court& court);
+  Assembler(const LiveOptions& options, uint64_t history_bytes, Court& court);
   Assembler(const Assembler&) = delete;
   Assembler& operator=(const Assembler&) = delete;
   ~Assembler();
@@ -53,7 +54,7 @@ class Assembler {
   void give_up_all(std::string_view occasion);
 
   // These spans belong to a trace that an earlier reader settled.
-  void inherit(const Arrival& arrival) { inherited_.add(arrival.key, arrival.latest); }
+  void inherit(const Arrival& arrival) { inherited_.add(arrival.key, spans_of(arrival)); }
   bool is_inherited(TraceKey key) const { return inherited_.knows(key); }
   void forget_inherited() { inherited_ = TraceHistory(UINT64_MAX); }
   // Drops all held traces with no word, for a caller that can add their spans again.
@@ -67,9 +68,14 @@ class Assembler {
   using Hook = boost::intrusive::list_member_hook<boost::intrusive::link_mode<boost::intrusive::auto_unlink>>;
 
   struct Entry {
+    static void* operator new(size_t /*size*/) { return take_chunk(); }
+    static void operator delete(void* entry) { free_chunk(entry); }
+
+    Entry(const Arrival& first, Start at) : trace(first), start(at) {}
+
     HeldTrace trace;
     Start start;
-    Millis last;
+    Millis last{};
     Hook by_age;
     Hook by_quiet;  // unlinked once it was found quiet but not whole
   };
@@ -77,16 +83,18 @@ class Assembler {
   using Queue = boost::intrusive::list<Entry, boost::intrusive::member_hook<Entry, Hook, Member>,
                                        boost::intrusive::constant_time_size<false>>;
 
-  // With what the table and malloc need for it.
-  static constexpr size_t kBytesPerTrace = sizeof(Entry) + 64;
+  static_assert(sizeof(Entry) <= kChunkBytes);
+  // With what the table needs for it.
+  static constexpr size_t kBytesPerTrace = kChunkBytes + 48;
 
+  // They are valid until the court next unpacks a trace.
+  const SpanRecord* spans_of(const Arrival& arrival);
   void judge_if_whole(Entry& entry);
+  // It was the last to be examined.
   void judge(Entry& entry);
-  void give_up(Entry& entry, std::string_view why);
   HeldTrace remove(Entry& entry);
 
   const LiveOptions& options_;
-  const Rows& rows_;
   Court& court_;
   TraceTable<Entry> held_;
   Queue<&Entry::by_age> by_age_;

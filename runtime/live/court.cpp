@@ -19,7 +19,8 @@ Court::Court(const LiveContext& context)
 Court::~Court() { context_.judge.remove_report(*this); }
 
 std::string Court::examine(const HeldTrace& trace) {
-  examined_ = &player_.arrange(trace.latest());
+  examined_spans_ = unpack(trace.packed());
+  examined_ = &player_.arrange(examined_spans_);
   const SpanTree::Oddities& odd = examined_->oddities();
   if (odd.missing_parents > 0) {
     return concat(odd.missing_parents == odd.roots ? "it had no root, and " : "", counted(odd.missing_parents, "span"),
@@ -38,8 +39,8 @@ void Court::judge(HeldTrace trace) {
   const std::string name = trace.name();
   ++changes_;
   if (trace.flaw() != nullptr) {
-    judge.report_error({concat(trace.flaw(), " (trace ", name, ')')});
-    return report_undecided(trace, trace.flaw());
+    judge.report_error({concat(*trace.flaw(), " (trace ", name, ')')});
+    return report_undecided(trace, *trace.flaw());
   }
   violated_.clear();
   const uint64_t errors = judge.tally().error_count;
@@ -145,7 +146,7 @@ const std::string& Court::page() {
   Judge judge(context_.program, options, context_.console, {report.get()});
   SpanPlayer player(context_.fields, ids_, {&source_, 1}, judge, "-");
   for (const auto& [number, trace] : latest_first) {
-    player.arrange(trace->latest());
+    player.arrange(unpack(trace->packed()));
     player.play(trace->name());
   }
   report->finish(context_.judge.summarize(Summary::Ending::Complete));

@@ -9,6 +9,7 @@
 #include "runtime/live/held_trace.h"
 #include "runtime/live/live.h"
 #include "runtime/live/metrics.h"
+#include "runtime/live/packed_spans.h"
 #include "runtime/live/saver.h"
 #include "runtime/readers/spans/player.h"
 
@@ -21,9 +22,12 @@ class Court final : private Report {
   explicit Court(const LiveContext& context);
   ~Court() override;
 
+  // The records are valid until the next call of this or of `examine`.
+  SpanRecord* unpack(const ChunkChain& packed) { return unpacker_.unpack(packed); }
   // What keeps a trace from being whole, or nothing.
   std::string examine(const HeldTrace& trace);
-  // It has a flaw, or was the last to be examined.
+  const SpanRecord* examined_spans() const { return examined_spans_; }
+  // It was the last to be examined.
   void judge(HeldTrace trace);
   void report_undecided(const HeldTrace& trace, std::string_view why);
   void report_late(std::string_view trace, uint64_t spans);
@@ -49,6 +53,8 @@ class Court final : private Report {
   std::string_view source_;  // what messages call the input
   SpanIds ids_;
   SpanPlayer player_;
+  Unpacker unpacker_;
+  SpanRecord* examined_spans_ = nullptr;
   const SpanTree* examined_ = nullptr;
   std::vector<uint64_t> violated_;  // by the trace being judged
   LiveCounts counts_;

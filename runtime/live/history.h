@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "runtime/live/held_trace.h"
+#include "runtime/live/prefetch.h"
+#include "runtime/live/trace_key.h"
+#include "runtime/readers/spans/span.h"
 
 namespace nwp::runtime {
 
@@ -18,7 +20,7 @@ class TraceHistory {
   bool knows(TraceKey key) const { return newer_.last_run(key) != 0 || older_.last_run(key) != 0; }
   void prefetch(TraceKey key) const {
     for (const Generation* one : {&newer_, &older_}) {
-      if (one->traces > 0) __builtin_prefetch(&one->slots[key.hash() & (one->slots.size() - 1)]);
+      if (one->traces > 0) prefetch_bytes(&one->slots[key.hash() & (one->slots.size() - 1)]);
     }
   }
   // Adds the spans, and returns how many different ones it did not know.

@@ -21,9 +21,8 @@ class LiveMonitor {
   explicit LiveMonitor(const LiveContext& context)
       : context_(context),
         options_(context.options.live),
-        rows_(context.fields),
         court_(context),
-        assembler_(options_, options_.max_history_bytes, rows_, court_),
+        assembler_(options_, options_.max_history_bytes, court_),
         endpoint_(context, court_, options_.brokers.empty() ? &assembler_ : nullptr) {}
 
   LiveOutcome run() {
@@ -100,7 +99,6 @@ class LiveMonitor {
 
   const LiveContext& context_;
   const LiveOptions& options_;
-  Rows rows_;
   Court court_;
   Assembler assembler_;
   OtlpEndpoint endpoint_;

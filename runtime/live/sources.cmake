@@ -1,5 +1,8 @@
 nwp_runtime_sources(live
+  arrivals.cpp
   assembler.cpp
+  attribute_routes.cpp
+  chunks.cpp
   command.cpp
   court.cpp
   forwarder.cpp
@@ -11,6 +14,9 @@ nwp_runtime_sources(live
   metrics.cpp
   originals.cpp
   otlp_endpoint.cpp
+  owner_memo.cpp
+  packed_spans.cpp
+  plain_span.cpp
   saver.cpp
   transcoder.cpp)
 nwp_runtime_sources(live/http

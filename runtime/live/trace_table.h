@@ -4,7 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "runtime/live/held_trace.h"
+#include "runtime/live/prefetch.h"
+#include "runtime/live/trace_key.h"
 
 namespace nwp::runtime {
 
@@ -13,7 +14,7 @@ namespace nwp::runtime {
 template <class Entry>
 class TraceTable {
  public:
-  void prefetch(TraceKey key) const { __builtin_prefetch(&slots_[key.hash() & mask()]); }
+  void prefetch(TraceKey key) const { prefetch_bytes(&slots_[key.hash() & mask()]); }
   Entry* find(TraceKey key) const { return slots_[slot_of(key)].entry.get(); }
 
   // Its key must be new.

@@ -120,6 +120,7 @@ class Rows {
   }
 
  private:
+  friend class RowWriter;
   using Tag = uint16_t;
   static constexpr Tag kEndOfRow = 0xFFFF;
 

@@ -71,3 +71,13 @@ class Collector(unittest.TestCase):
                                        "headers": {"authorization": "Bearer secret"}, **more}})
                 service.stop()
                 self.assertEqual(counted(service.lines()), WANTED, service.errors())
+
+    def test_the_load_balancer_gives_each_monitor_whole_traces(self):
+        flags = "--token-file", FOLDER / saved("token", "secret")
+        with Service(*flags, rules=SHOP_RULES) as first, Service(*flags, rules=SHOP_RULES) as second:
+            self.send_through(ROOT / "tests/collector/balancing.yaml", NWP_TOKEN="secret",
+                              FIRST_MONITOR=f"127.0.0.1:{first.port}", SECOND_MONITOR=f"127.0.0.1:{second.port}")
+            for service in first, second:
+                service.stop()
+                self.assertTrue(service.lines(), service.errors())
+            self.assertEqual(counted(first.lines() + second.lines()), WANTED)

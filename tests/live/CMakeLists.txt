@@ -1,3 +1,5 @@
+nwp_test(intake_test intake_test.cpp USES nwp_runtime)
+
 add_test(NAME live_peers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install)
 set_tests_properties(live_peers PROPERTIES FIXTURES_SETUP peers)
 

@@ -16,7 +16,7 @@ Partition::Partition(int32_t number, const Bookmark& inherited, uint64_t history
     : number_(number),
       inherited_(inherited),
       around_(surroundings),
-      assembler_(surroundings.options, history_bytes, surroundings.rows, surroundings.court),
+      assembler_(surroundings.options, history_bytes, surroundings.court),
       position_(inherited.from),
       frontier_(inherited.from),
       landmarks_{{inherited.from, {}, 0}} {}

@@ -33,7 +33,6 @@ class Partition {
   // What the partitions of a monitor share.
   struct Surroundings {
     const LiveOptions& options;
-    const Rows& rows;
     Intake& intake;
     Court& court;
     std::function<void(const Partition&, const KafkaRecord&, const InputError&)> on_unreadable;

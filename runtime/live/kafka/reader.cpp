@@ -19,10 +19,8 @@ class KafkaReader {
         options_(context.options.live),
         court_(court),
         server_(server),
-        rows_(context.fields),
         intake_(context.fields, context.options.read, context.judge, options_.keeps_originals()),
         around_{options_,
-                rows_,
                 intake_,
                 court,
                 std::bind_front(&KafkaReader::on_unreadable, this),
@@ -233,7 +231,7 @@ class KafkaReader {
     for (const auto& [number, partition] : partitions_) {
       if (&partition == &own || !partition.assembler().has_met(arrival.key)) continue;
       warned_of_spread_ = true;
-      return warn(concat("trace ", arrival.name, " is spread over partitions ", number, " and ", own.number(),
+      return warn(concat("trace ", arrival.name(), " is spread over partitions ", number, " and ", own.number(),
                          ", so verdicts may see only parts of traces; ", kKeyAdvice));
     }
   }
@@ -248,7 +246,6 @@ class KafkaReader {
   const LiveOptions& options_;
   Court& court_;
   HttpServer* server_;
-  Rows rows_;
   Intake intake_;
   Partition::Surroundings around_;
   Rota::Partitions partitions_;

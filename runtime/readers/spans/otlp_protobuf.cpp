@@ -6,12 +6,14 @@
 
 #include "runtime/input/interrupt.h"
 #include "runtime/readers/spans/builder.h"
-#include "runtime/readers/spans/otlp_wire.h"
+#include "runtime/readers/spans/otlp_attribute.h"
 #include "runtime/text/utf8.h"
 
 namespace nwp::runtime {
 namespace {
 
+using otlp::kSpanIdBytes;
+using otlp::kTraceIdBytes;
 using otlp::WireReader;
 
 Scalar scalar_of_string(std::string_view bytes) {
@@ -25,13 +27,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
   void decode(std::string_view request) override {
     forget_recent_traces();
     last_trace_ = nullptr;
-    try {
-      otlp::for_each(request, otlp::kResourceSpans, [this](std::string_view bytes) { read_resource_spans(bytes); });
-    } catch (const protozero::end_of_buffer_exception&) {
-      throw InputError{"the protobuf is cut off, or a field in it is longer than its message"};
-    } catch (const protozero::exception&) {
-      throw InputError{"the protobuf is malformed: a tag or a number in it is not valid"};
-    }
+    otlp::for_each(request, otlp::kResourceSpans, [this](std::string_view bytes) { read_resource_spans(bytes); });
   }
 
   // A file is requests end to end, which is one long request. Only one of its fields is in memory at a time.
@@ -55,10 +51,6 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
   }
 
  private:
-  static constexpr size_t kSpanIdBytes = 8;
-  static constexpr size_t kTraceIdBytes = 16;
-  static constexpr int kMostValidatedLevels = 100;  // as in the official libraries
-
   // How a value is reached from its attribute.
   enum class Reach : uint8_t { Direct, ThroughMaps, ThroughArray };
 
@@ -101,7 +93,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
     otlp::for_each(bytes, otlp::kResource, [this](std::string_view message) {
       otlp::for_each(message, otlp::kResourceAttributes, [this](std::string_view attribute) {
         read_attribute(Owner::Resource, attribute);
-        const auto [key, value] = split_attribute(attribute);
+        const auto [key, value] = otlp::split_attribute(attribute);
         if (key == "service.name") set_service(scalar_of(value));
       });
     });
@@ -242,7 +234,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
   }
 
   void read_event(std::string_view bytes) {
-    if (!begin_log()) return validate_attributes(bytes, otlp::kEventAttributes, 0);
+    if (!begin_log()) return otlp::validate_attributes(bytes, otlp::kEventAttributes, 0);
     int64_t time = kNoTime;
     for (WireReader reader(bytes); reader.next();) {
       if (reader.field() == otlp::kEventTime) {
@@ -259,7 +251,7 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
   }
 
   void read_link(std::string_view bytes) {
-    if (!begin_link()) return validate_attributes(bytes, otlp::kLinkAttributes, 0);
+    if (!begin_link()) return otlp::validate_attributes(bytes, otlp::kLinkAttributes, 0);
     std::string trace;
     SpanId span;
     for (WireReader reader(bytes); reader.next();) {
@@ -276,78 +268,18 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
     end_link(Scalar::of(trace), span);
   }
 
-  // The key and the AnyValue of a KeyValue.
-  [[gnu::always_inline]] static std::pair<std::string_view, std::string_view> split_attribute(std::string_view bytes) {
-    // Writers put the two in order, and most are short.
-    const auto byte = [bytes](size_t at) -> size_t { return static_cast<uint8_t>(bytes[at]); };
-    if (bytes.size() >= 4 && bytes.size() < 0x80 && byte(0) == 0x0A) [[likely]] {
-      const size_t after_key = 2 + byte(1);
-      if (after_key + 2 <= bytes.size() && byte(after_key) == 0x12 &&
-          after_key + 2 + byte(after_key + 1) == bytes.size()) {
-        return {{bytes.begin() + 2, byte(1)}, {bytes.begin() + after_key + 2, bytes.end()}};
-      }
-    }
-    return split_slowly(bytes);
-  }
-
-  static std::pair<std::string_view, std::string_view> split_slowly(std::string_view bytes) {
-    std::pair<std::string_view, std::string_view> parts = {"", ""};
-    for (WireReader reader(bytes); reader.next();) {
-      if (reader.field() == otlp::kKey) {
-        parts.first = reader.bytes();
-      } else if (reader.field() == otlp::kValue) {
-        parts.second = reader.bytes();
-      } else {
-        reader.skip();
-      }
-    }
-    return parts;
-  }
-
-  static bool is_short_string(std::string_view value) {
-    return value.size() >= 2 && value[0] == 0x0A && value[1] >= 0 && static_cast<size_t>(value[1]) + 2 == value.size();
-  }
-
-  // A bool or an int of up to 14 bits.
-  static bool is_short_number(std::string_view value) {
-    return (value.size() == 2 || (value.size() == 3 && value[1] < 0)) && (value[0] == 0x10 || value[0] == 0x18) &&
-           value.back() >= 0;
-  }
-
   [[gnu::always_inline]] void read_attribute(Owner owner, std::string_view bytes) {
-    const auto [key, value] = split_attribute(bytes);
+    const auto [key, value] = otlp::split_attribute(bytes);
     const uint32_t target = target_number(key);
-    if (is_short_string(value)) {
+    if (otlp::is_short_string(value)) {
       if (is_wanted(target)) take_attribute(owner, key, target, scalar_of_string(value.substr(2)), false);
-    } else if (is_wanted(target) || !is_short_number(value)) {
+    } else if (is_wanted(target) || !otlp::is_short_number(value)) {
       read_value(owner, key, value, Reach::Direct, 0);
     }
   }
 
-  // The member of an AnyValue that counts, which is the last.
-  struct Variant {
-    uint32_t type = 0;
-    uint64_t number = 0;
-    std::string_view bytes;
-  };
-
-  static Variant variant_of(std::string_view value) {
-    Variant variant;
-    for (WireReader reader(value); reader.next();) {
-      const uint32_t type = reader.field();
-      if (type > otlp::kBytes) {
-        reader.skip();
-      } else if (type == otlp::kBool || type == otlp::kInt) {
-        variant = {type, reader.varint()};
-      } else {
-        variant = type == otlp::kDouble ? Variant{type, reader.fixed64()} : Variant{type, 0, reader.bytes()};
-      }
-    }
-    return variant;
-  }
-
   void read_value(Owner owner, std::string_view key, std::string_view value, Reach reach, int level) {
-    const Variant variant = variant_of(value);
+    const otlp::Variant variant = otlp::variant_of(value);
     const bool is_container = variant.type == otlp::kMap || variant.type == otlp::kArray;
     if (reach == Reach::ThroughArray) {
       if (!is_container) add_element(key, scalar_of(variant));
@@ -357,34 +289,19 @@ class ProtobufParser final : public SpanBuilder, public RequestDecoder {
     if (!is_container) return;
     const bool is_read = variant.type == otlp::kMap || lists_attributes(owner);
     if (!is_read || level >= kMostAttributeLevels || (level == 0 && key.size() > kLongestNestedKey)) {
-      return validate_value(value, level);
+      return otlp::validate_value(value, level);
     }
     otlp::for_each(variant.bytes, otlp::kValues, [&](std::string_view inner) {
       if (variant.type == otlp::kArray) return read_value(owner, key, inner, Reach::ThroughArray, level + 1);
-      const auto [member, member_value] = split_attribute(inner);
-      if (member.size() > kLongestNestedKey) return validate_value(member_value, level + 1);
+      const auto [member, member_value] = otlp::split_attribute(inner);
+      if (member.size() > kLongestNestedKey) return otlp::validate_value(member_value, level + 1);
       read_value(owner, concat(key, '.', member), member_value, std::max(reach, Reach::ThroughMaps), level + 1);
     });
   }
 
-  static void validate_attributes(std::string_view message, uint32_t field, int level) {
-    otlp::for_each(message, field,
-                   [level](std::string_view bytes) { validate_value(split_attribute(bytes).second, level); });
-  }
+  Scalar scalar_of(std::string_view value) { return scalar_of(otlp::variant_of(value)); }
 
-  static void validate_value(std::string_view value, int level) {
-    if (level > kMostValidatedLevels)
-      throw InputError{concat("an attribute is nested more than ", kMostValidatedLevels, " deep")};
-    const Variant variant = variant_of(value);
-    if (variant.type == otlp::kMap) validate_attributes(variant.bytes, otlp::kValues, level + 1);
-    if (variant.type != otlp::kArray) return;
-    otlp::for_each(variant.bytes, otlp::kValues,
-                   [level](std::string_view element) { validate_value(element, level + 1); });
-  }
-
-  Scalar scalar_of(std::string_view value) { return scalar_of(variant_of(value)); }
-
-  Scalar scalar_of(const Variant& variant) {
+  Scalar scalar_of(const otlp::Variant& variant) {
     switch (variant.type) {
       case otlp::kString:
         return scalar_of_string(variant.bytes);

@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <utility>
 
+#include "runtime/live/held_trace.h"
 #include "runtime/live/http/exchange.h"
 #include "runtime/live/intake.h"
 #include "runtime/live/originals.h"
@@ -81,26 +82,30 @@ void check_request(std::string_view request) {
   static const ReadOptions kOptions = {.with_events = true, .with_attributes = true, .with_links = true};
   static Digest digest;
   // They are used again and again, as in a monitor.
-  static Intake intake(kFields, kOptions, digest, true);
+  static Intake with_all(kFields, kOptions, digest, true);
+  static Intake with_short_cuts(kFields, {}, digest, true);
+  Intake& intake = request.size() % 2 == 0 ? with_all : with_short_cuts;
   static Intake second(kFields, kOptions, digest, false);
-  const auto played = [](const SpanRecord* latest) {
+  const auto played = [](const HeldTrace& held) {
+    static Unpacker unpacker;
     const std::string_view file = "-";
     const SpanIds ids;
     SpanPlayer player(kFields, ids, {&file, 1}, digest);
-    player.arrange(const_cast<SpanRecord*>(latest));
+    player.arrange(unpacker.unpack(held.packed()));
     player.play("");
     return std::exchange(digest.text, {});
   };
   const bool is_json = request.starts_with('{');
   for (const Arrival& arrival : intake.decode(request, is_json ? OtlpEncoding::Json : OtlpEncoding::Protobuf)) {
-    HeldTrace held(arrival.key, arrival.name);
-    for (int repeat = 0; repeat < 2; ++repeat) held.add(arrival, Rows(kFields));
-    const std::string seen = played(arrival.latest);
-    demand(held.name() == arrival.name && played(held.latest()) == seen, "the held trace differs");
+    HeldTrace held(arrival);
+    held.add(arrival);
+    const std::string seen = played(held);
+    held.add(arrival);
+    demand(played(held) == seen, "a repeat changes the trace");
     const std::string json = otlp_protobuf_to_json(without_repeats(held.originals()));
     demand(is_utf8(seen) && is_utf8(json), "some text is not UTF-8");
     // Only JSON can have a key twice, or an id that protobuf has no room for.
-    if (is_json || arrival.flaw != nullptr) continue;
+    if (is_json || !arrival.flaw.empty()) continue;
     try {
       const std::span<const Arrival> again = second.decode(json, OtlpEncoding::Json);
       demand(again.size() == 1 && again[0].key == arrival.key, "the saved trace is another");

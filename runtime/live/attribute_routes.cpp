@@ -1,0 +1,39 @@
+#include "runtime/live/attribute_routes.h"
+
+#include "runtime/json/key_tree.h"
+#include "runtime/text/strings.h"
+
+namespace nwp::runtime {
+namespace {
+
+constexpr std::string_view kOwnKeys = " name time id end service kind error ";
+constexpr std::string_view kPrefixOfHidden = "attributes.";
+
+}  // namespace
+
+AttributeRoutes::AttributeRoutes(const Fields& fields) {
+  uint64_t next_bit = 1;
+  for (uint32_t field = 0; field < fields.size(); ++field) {
+    const std::string_view key = fields[field].key.view();
+    const std::vector<std::string_view> alternatives = alternatives_in(key);
+    const uint64_t bit = alternatives.empty() ? 0 : std::exchange(next_bit, next_bit << 1);
+    const Destination always = {field, fields[field].type, bit, 0};
+    const Destination fallback = {field, fields[field].type, bit, bit};
+    add(key, always, false);
+    for (size_t at = 0; at < alternatives.size(); ++at) add(alternatives[at], at == 0 ? always : fallback, bit == 0);
+    if (key.starts_with(kPrefixOfHidden) && is_listed(key.substr(kPrefixOfHidden.size()), kOwnKeys))
+      add(key.substr(kPrefixOfHidden.size()), fallback, true);
+    if (key == "name") name_.destinations.push_back(always);
+  }
+}
+
+void AttributeRoutes::add(std::string_view key, const Destination& destination, bool is_unusual) {
+  const uint32_t number = keys_.insert(key);
+  routes_.resize(keys_.keys().size());
+  Route& route = routes_[number - 1];
+  route.destinations.push_back(destination);
+  route.is_unusual |= is_unusual || is_listed(key, kOwnKeys);
+  last_bytes_[key.size() % last_bytes_.size()] |= key.empty() ? ~uint64_t{0} : uint64_t{1} << (key.back() & 63);
+}
+
+}  // namespace nwp::runtime
