@@ -3,7 +3,6 @@
 #include <sys/random.h>
 
 #include <ctime>
-#include <ranges>
 
 #include "runtime/values/codec.h"
 #include "runtime/values/evidence.h"
@@ -161,45 +160,16 @@ SharedRules::SharedRules(const ValueCode& code, uint64_t most_bytes) : meter{.li
     if (selector.by_level) by_level.push_back(index);
     if (selector.way == Selector::Way::Framed) framed.push_back(&selector);
   }
-  assign_duties();
+  for (Expr& expr : rules.exprs) {
+    if (expr.op != Expr::Op::Read || rules.cells[expr.index].origin != NodeCell::Origin::Own) continue;
+    expr.own_field = rules.cells[expr.index].index;
+    expr.own_type = rules.cells[expr.index].type;
+  }
+  rosters = rosters_for(rules);
   for (uint32_t index = 0; index < rules.cells.size(); ++index) {
     if (rules.cells[index].origin == NodeCell::Origin::Return) return_cells.push_back(index);
     if (rules.cells[index].origin == NodeCell::Origin::Eager) eager_cells.push_back(index);
   }
-}
-
-// A selector comes before those that it asks for, which may then see the same node. Registers are written last, since
-// a node is not one of its own earlier nodes.
-void SharedRules::assign_duties() {
-  using enum Duty::Kind;
-  using Shortcut = Selector::Shortcut;
-  for (const Selector& selector : std::views::reverse(rules.selectors)) {
-    if (selector.serves_body()) {
-      const Expr& select = select_in(rules, selector.body);
-      const Selector& inner = rules.selectors[select.index];
-      const bool asks = selector.shortcut == Shortcut::Obligations;
-      assign({asks ? Answer : StepKey, &selector, &select, &inner}, inner.test);
-      if (asks) assign({Ask, &selector, &select, &inner}, selector.test);
-      if (asks) assign({AwaitAnswer, &selector, &select, &inner}, selector.test);
-    } else if (selector.way < Selector::Way::Framed && selector.shortcut <= Shortcut::Screen &&
-               !selector.reads_at_end) {
-      assign({selector.shortcut == Shortcut::Screen ? OfferPastScreen : Offer, &selector}, selector.test);
-    }
-  }
-  for (const Selector& selector : std::views::reverse(rules.selectors)) {
-    const Duty::Kind kind = selector.shortcut == Shortcut::Frame    ? AddToFrame
-                            : selector.shortcut == Shortcut::Screen ? OfferAtEndPastScreen
-                                                                    : OfferAtEnd;
-    if (selector.reads_at_end) assign({kind, &selector}, selector.test);
-  }
-  for (const Selector& selector : rules.selectors) {
-    if (selector.shortcut == Shortcut::Register) assign({UpdateRegister, &selector}, selector.test);
-  }
-}
-
-void SharedRules::assign(const Duty& duty, uint32_t test) {
-  if (rosters.empty() || rosters.back().is_full()) rosters.emplace_back();
-  rosters.back().add(duty, test);
 }
 
 ValueRun* SharedRules::make_run() noexcept {

@@ -143,7 +143,7 @@ class Evaluation {
   void complete_cells(LiveNode& node);
   void let_go_of(Ref<LiveNode> node);
   void step_automata(AutomatonRuns::On on, LiveNode& node);
-  void offer(const Selector& selector, LiveNode& node);
+  void offer_current(const Selector& selector);
   [[gnu::noinline]] void offer_past_gate(const Selector& selector, LiveNode& node, const Datum& passes_gate);
   PoolVector<Datum> choices_of_last_key(const Selector& selector, LiveNode& node, const Datum* key);
   void offer_with_key(const Selector& selector, LiveNode& node, const Datum& passes_gate, DatumRow& note);
@@ -155,7 +155,8 @@ class Evaluation {
 
   // glance.cpp. These read at the current node, an expression with no parameters.
   [[gnu::always_inline]] inline Glance glance(ExprId id);
-  [[gnu::always_inline]] inline Datum read_current(ExprId id);
+  [[gnu::always_inline]] inline Datum read_current(const Expr& expr);
+  [[gnu::noinline]] Datum read_current_node(const Expr& expr);
   Glance glance_inside(const Expr& expr);
   Glance glance_at_select(const Expr& select);
 
@@ -166,11 +167,14 @@ class Evaluation {
   LiveNode* node_to_show(const Selector& selector) {
     return explains_ && selector.explained ? &current_node() : nullptr;
   }
-  bool passes_gate(const Selector& selector);
-  bool read_key(const Selector& selector, DatumRow& key);
-  bool read_wanted_key(const Duty& duty, DatumRow& key);
+  bool passes_gate(const Selector& selector) { return selector.gate == kNothing || holds_now(selector.gate); }
+  [[gnu::noinline]] bool holds_now(ExprId id);
+  template <class Use>
+  [[gnu::always_inline]] inline bool with_key(const Duty& duty, const Use& use);
+  [[gnu::noinline]] bool read_key(const Duty& duty, DatumRow& key);
   void read_readings(const Selector& selector, DatumRow& readings);
-  void update_register(const Selector& selector);
+  bool passes_register(const Duty& duty);
+  void update_register(const Duty& duty);
   void add_to_frame(const Selector& selector);
   void ask(const Duty& duty);
   void await_answer(const Duty& duty);
@@ -267,17 +271,27 @@ inline Glance Evaluation::glance(ExprId id) {
   const Expr& expr = exprs_[id];
   if (expr.op == Expr::Op::Test) return Glance::of_word(static_cast<int64_t>(current_.tests >> expr.index & 1));
   if (expr.op == Expr::Op::Constant) return Glance::of(literals_[expr.index]);
-  return expr.op == Expr::Op::Read ? Glance::of(read_current(id)) : glance_inside(expr);
+  return expr.op == Expr::Op::Read ? Glance::of(read_current(expr)) : glance_inside(expr);
 }
 
-inline Datum Evaluation::read_current(ExprId id) {
-  const Expr& expr = exprs_[id];
-  if (expr.op == Expr::Op::Test) return Datum::of_word(current_.tests >> expr.index & 1);
-  if (expr.op == Expr::Op::Read && current_.own != nullptr) {
-    const NodeCell& cell = rules_.cells[expr.index];
-    if (cell.origin == NodeCell::Origin::Own) return Datum::of_field(current_.own[cell.index], cell.type);
+inline Datum Evaluation::read_current(const Expr& expr) {
+  if (expr.own_field != kNothing && current_.own != nullptr)
+    return Datum::of_field(current_.own[expr.own_field], expr.own_type);
+  return expr.op == Expr::Op::Test ? Datum::of_word(current_.tests >> expr.index & 1) : read_current_node(expr);
+}
+
+// Calls `use` with the duty's key, and says whether it did. It does not if the node lacks a part of that.
+template <class Use>
+bool Evaluation::with_key(const Duty& duty, const Use& use) {
+  if (duty.key_width == 1) {
+    const Datum key = read_current(*duty.key[0]);
+    if (!key.is_absent()) use(&key);
+    return !key.is_absent();
   }
-  return evaluate(id, &current_node(), nullptr);
+  DatumRow key(duty.key_width);
+  if (!read_key(duty, key)) return false;
+  use(key.data());
+  return true;
 }
 
 // The simplest expressions are most of all, and need no call.

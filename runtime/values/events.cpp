@@ -96,11 +96,13 @@ void Evaluation::extend_domains(const Value* values) {
 void Evaluation::do_duty(const Duty& duty) {
   const Selector& selector = *duty.selector;
   switch (duty.kind) {
-    case Duty::Kind::OfferPastScreen:
-      if (glance(selector.gate).is_false()) return;
-      [[fallthrough]];
     case Duty::Kind::Offer:
-      if (state_of(selector).demand != 0) offer(selector, current_node());
+      return offer_current(selector);
+    case Duty::Kind::OfferPastScreen:
+      if (!glance(selector.gate).is_false()) offer_current(selector);
+      return;
+    case Duty::Kind::OfferPastRegister:
+      if (passes_register(duty)) offer_current(selector);
       return;
     case Duty::Kind::Answer:
       return answer(duty);
@@ -119,7 +121,7 @@ void Evaluation::do_duty(const Duty& duty) {
     case Duty::Kind::AwaitAnswer:
       return await_answer(duty);
     case Duty::Kind::UpdateRegister:
-      return update_register(selector);
+      return update_register(duty);
   }
 }
 
@@ -253,7 +255,9 @@ void Evaluation::step_automata(AutomatonRuns::On on, LiveNode& node) {
 }
 
 // Works out the keys under which a starting node matters to a selector.
-[[gnu::noinline]] void Evaluation::offer(const Selector& selector, LiveNode& node) {
+[[gnu::noinline]] void Evaluation::offer_current(const Selector& selector) {
+  if (state_of(selector).demand == 0) return;
+  LiveNode& node = current_node();
   if (selector.direction == Direction::Root && node.depth > 1) return;
   if (selector.direction == Direction::Ancestor && !node.is_call) return;
   const Datum passes_gate = selector.gate == kNothing ? Datum::of_truth(true) : evaluate(selector.gate, &node, nullptr);

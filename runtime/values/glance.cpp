@@ -30,6 +30,8 @@ Glance glance_at_words(Expr::Op op, int64_t left, int64_t right) {
 
 }  // namespace
 
+Datum Evaluation::read_current_node(const Expr& expr) { return evaluate(&expr - exprs_, &current_node(), nullptr); }
+
 Glance Evaluation::glance_inside(const Expr& expr) {
   using enum Expr::Op;
   switch (expr.op) {
@@ -73,13 +75,9 @@ Glance Evaluation::glance_at_select(const Expr& select) {
   }
   if (selector.way != Selector::Way::Running) return Glance::unsure();
   const RunningTable& table = running_of(selector, current_depth());
-  if (selector.key_width == 1) {
-    const Datum key = read_current(select.operands[0]);
-    return table.glance(&key);
-  }
   DatumRow key(selector.key_width);
   for (size_t at = 0; at < selector.key_width; ++at)
-    key[at] = read_current(select.operands[selector.keys[at].parameter]);
+    key[at] = read_current(exprs_[select.operands[selector.keys[at].parameter]]);
   return table.glance(key.data());
 }
 

@@ -13,6 +13,7 @@ struct Duty {
     // As a node starts.
     Offer,
     OfferPastScreen,
+    OfferPastRegister,  // the gate only asks a register, or denies that
     Answer,
     Ask,
     StepKey,
@@ -24,9 +25,11 @@ struct Duty {
     UpdateRegister,
   };
   Kind kind = Kind::Offer;
+  bool is_negated = false;  // the request for `inner` is
+  uint32_t key_width = 0;
   const Selector* selector = nullptr;
-  const Expr* select = nullptr;     // for a shortcut with a body: the Select in that,
-  const Selector* inner = nullptr;  // and its selector
+  const Selector* inner = nullptr;                     // what its body or its gate asks for, if the duty needs that
+  std::array<const Expr*, Selector::kMostKeys> key{};  // what to read at the node, with no detour through selectors
 };
 
 // Up to 64 duties, in the order in which they are done. A set of them is a bit for each.
@@ -35,19 +38,7 @@ class Roster {
   bool is_full() const { return duties_.size() == 64; }
 
   // `test` is as in Selector.
-  void add(const Duty& duty, uint32_t test) {
-    const uint64_t own = uint64_t{1} << duties_.size();
-    const size_t own_byte = test == kNothing ? 0 : test / 8;
-    while (by_tests_.size() <= own_byte) by_tests_.emplace_back().fill(own - 1);
-    for (size_t byte = 0; byte < by_tests_.size(); ++byte) {
-      for (uint32_t tests = 0; tests < 256; ++tests) {
-        if (test == kNothing || byte != own_byte || (tests >> test % 8 & 1) != 0) by_tests_[byte][tests] |= own;
-      }
-    }
-    (duty.kind < Duty::Kind::OfferAtEnd ? at_start_of_call : at_end_of_call) |= own;
-    if (duty.kind != Duty::Kind::AwaitAnswer) at_leaf |= own;
-    duties_.push_back(duty);
-  }
+  void add(const Duty& duty, uint32_t test);
 
   uint64_t left_in_by(uint64_t tests) const {
     uint64_t left_in = by_tests_[0][tests & 0xff];
@@ -64,5 +55,8 @@ class Roster {
   std::vector<Duty> duties_;
   std::vector<std::array<uint64_t, 256>> by_tests_;  // for each byte of a node's tests, the duties that it leaves in
 };
+
+// They point into the rules.
+std::vector<Roster> rosters_for(const Rules& rules);
 
 }  // namespace nwp::runtime::values

@@ -81,6 +81,10 @@ struct Expr {
   std::vector<ExprId> operands;
   uint8_t explained = 0;  // the results that a report may have to give a reason for
 
+  // The engine works these out for itself, for a Read of one of the node's own fields.
+  FieldType own_type = FieldType::Bool;
+  uint32_t own_field = kNothing;
+
   // An operation on two ints that a glance can do (see glance.h).
   bool is_glanced_operation() const {
     return type == FieldType::Int && ((op >= Op::Equal && op <= Op::LessEqual) || (op >= Op::Add && op <= Op::Divide));

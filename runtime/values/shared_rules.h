@@ -33,9 +33,6 @@ class SharedRules final : public ValueEngine {
   std::vector<uint32_t> by_level;
 
  private:
-  void assign_duties();
-  void assign(const Duty& duty, uint32_t test);
-
   const ValueCode code_;
   std::vector<std::unique_ptr<Matcher>> matchers_;
   std::vector<std::unique_ptr<RegularExpression>> expressions_;

@@ -30,46 +30,47 @@ void Evaluation::finish_shortcuts() {
   }
 }
 
-bool Evaluation::passes_gate(const Selector& selector) {
-  if (selector.gate == kNothing) return true;
-  const Glance gate = glance(selector.gate);
-  return gate.is_word() ? gate.word != 0 : read_current(selector.gate).is_true();
+bool Evaluation::holds_now(ExprId id) {
+  const Glance truth = glance(id);
+  return truth.is_word() ? truth.word != 0 : read_current_node(exprs_[id]).is_true();
 }
 
-// False if the node has no such key.
-bool Evaluation::read_key(const Selector& selector, DatumRow& key) {
-  for (size_t at = 0; at < selector.key_width; ++at) {
-    key[at] = read_current(selector.keys[at].sources[0]);
-    if (key[at].is_absent()) return false;
-  }
-  return true;
-}
-
-// Likewise for the key that the node asks for.
-bool Evaluation::read_wanted_key(const Duty& duty, DatumRow& key) {
-  for (size_t at = 0; at < duty.inner->key_width; ++at) {
-    key[at] = read_current(duty.select->operands[duty.inner->keys[at].parameter]);
+bool Evaluation::read_key(const Duty& duty, DatumRow& key) {
+  for (size_t at = 0; at < duty.key_width; ++at) {
+    key[at] = read_current(*duty.key[at]);
     if (key[at].is_absent()) return false;
   }
   return true;
 }
 
 void Evaluation::read_readings(const Selector& selector, DatumRow& readings) {
-  for (size_t at = 0; at < selector.readings.size(); ++at) readings[at] = read_current(selector.readings[at]);
+  for (size_t at = 0; at < selector.readings.size(); ++at) readings[at] = read_current(exprs_[selector.readings[at]]);
 }
 
-void Evaluation::update_register(const Selector& selector) {
-  DatumRow key(selector.key_width);
-  if (!passes_gate(selector) || !read_key(selector, key)) return;
-  DatumRow readings(selector.readings.size());
-  read_readings(selector, readings);
-  running_of(selector, current_depth()).add(key.data(), node_to_show(selector), nullptr, readings.all());
+// A node that lacks the key passes, and is looked at in full.
+bool Evaluation::passes_register(const Duty& duty) {
+  bool passes = true;
+  with_key(duty, [&](const Datum* key) {
+    const Glance truth = running_of(*duty.inner, current_depth()).glance(key);
+    passes = !truth.is_word() || (truth.word != 0) != duty.is_negated;
+  });
+  return passes;
+}
+
+void Evaluation::update_register(const Duty& duty) {
+  const Selector& selector = *duty.selector;
+  if (!passes_gate(selector)) return;
+  with_key(duty, [&](const Datum* key) {
+    DatumRow readings(selector.readings.size());
+    read_readings(selector, readings);
+    running_of(selector, current_depth()).add(key, node_to_show(selector), nullptr, readings.all());
+  });
 }
 
 void Evaluation::add_to_frame(const Selector& selector) {
   if (current_depth() == 1 || !passes_gate(selector)) return;
   const Glance value = glance(selector.readings[0]);
-  const Datum datum = value.is_word() ? Datum::of_word(value.word) : read_current(selector.readings[0]);
+  const Datum datum = value.is_word() ? Datum::of_word(value.word) : read_current_node(exprs_[selector.readings[0]]);
   Total& total = frame_of(selector, current_depth());
   total.add(selector, datum, node_to_show(selector), seed());
 }
@@ -80,30 +81,31 @@ void Evaluation::ask(const Duty& duty) {
   Ref<LiveNode> node(node_to_show(selector));
   const int64_t patience = duty.inner->patience;
   const bool lacks_time = patience >= 0 && (current_.own == nullptr || current_.own[time_field_].present == 0);
-  DatumRow key(duty.inner->key_width);
-  if (lacks_time || !read_wanted_key(duty, key)) return give_up_on(selector, node);
+  if (lacks_time) return give_up_on(selector, node);
   int64_t limit = 0;
   if (patience < 0 || __builtin_add_overflow(current_.own[time_field_].integer, patience, &limit)) limit = INT64_MAX;
   Obligations& obligations = *state_of(selector).obligations;
-  current_.kind == EventKind::Call ? obligations.add_call(std::move(node), limit, current_depth())
-                                   : obligations.add_leaf(std::move(node), limit, key.data());
+  const bool has_key = with_key(duty, [&](const Datum* key) {
+    current_.kind == EventKind::Call ? obligations.add_call(std::move(node), limit, current_depth())
+                                     : obligations.add_leaf(std::move(node), limit, key);
+  });
+  if (!has_key) give_up_on(selector, node);
 }
 
 void Evaluation::await_answer(const Duty& duty) {
   Obligations& obligations = *state_of(*duty.selector).obligations;
   if (!obligations.has_call(current_depth())) return;
-  DatumRow key(duty.inner->key_width);
-  read_wanted_key(duty, key) ? obligations.end_call(current_depth(), key.data())
-                             : give_up_on(*duty.selector, obligations.take_call(current_depth()));
+  if (!with_key(duty, [&](const Datum* key) { obligations.end_call(current_depth(), key); }))
+    give_up_on(*duty.selector, obligations.take_call(current_depth()));
 }
 
 // What is overdue has gone before the event is seen, so any answer is in time.
 void Evaluation::answer(const Duty& duty) {
-  const Selector& selector = *duty.selector;
-  DatumRow key(duty.inner->key_width);
-  if (!passes_gate(*duty.inner) || !read_key(*duty.inner, key)) return;
-  state_of(selector).obligations->take_with_key(key.data(), [&](const Ref<LiveNode>& node) {
-    if (!is_negated(selector)) count_node(selector, node, node_to_show(*duty.inner));
+  if (!passes_gate(*duty.inner)) return;
+  with_key(duty, [&](const Datum* key) {
+    state_of(*duty.selector).obligations->take_with_key(key, [&](const Ref<LiveNode>& node) {
+      if (!duty.is_negated) count_node(*duty.selector, node, node_to_show(*duty.inner));
+    });
   });
 }
 
@@ -138,7 +140,7 @@ void Evaluation::step_key(const Duty& duty) {
   const SelectorState& state = state_of(*duty.selector);
   const Selector& inner = *duty.inner;
   if (state.demand == 0 || !passes_gate(inner)) return;
-  const Datum value = read_current(inner.keys[0].sources[0]);
+  const Datum value = read_current(*duty.key[0]);
   if (value.is_absent()) return;
   DatumRow letters(inner.readings.size());
   read_readings(inner, letters);
