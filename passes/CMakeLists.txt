@@ -44,6 +44,7 @@ nwp_library(nwp_passes
   values/replay.cpp
   values/shortcuts.cpp
   values/time_bounds.cpp
+  values/unknown_keys.cpp
   values/value_ways.cpp
   values/ways.cpp
   USES nwp_ir nwp_values)

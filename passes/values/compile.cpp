@@ -92,7 +92,6 @@ class Packer {
         copy.test = bit.value_or(kNothing);
       }
       for_each_expr(copy, [&](ExprId& id) { id = expr(id); });
-      if (copy.twin != kNothing) copy.twin = selector(copy.twin);
       if (copy.result == Selector::Result::Values) copy.field = position(copy.field);
       copy.root = rules_.roots.size();
       return copy;
@@ -147,12 +146,10 @@ class Packer {
       explain(rules_.cells[own.index].index, results);
     }
     if (own.op != Expr::Op::Select) return;
-    for (uint32_t index = own.index; index != kNothing; index = rules_.selectors[index].twin) {
-      Selector& inner = rules_.selectors[index];
-      inner.explained = true;
-      for (const ExprId part : {inner.gate, inner.rest, inner.body}) {
-        if (part != kNothing && inner.result <= Selector::Result::Values) explain(part, Expr::kWhyTrue);
-      }
+    Selector& inner = rules_.selectors[own.index];
+    inner.explained = true;
+    for (const ExprId part : {inner.gate, inner.rest, inner.body}) {
+      if (part != kNothing && inner.result <= Selector::Result::Values) explain(part, Expr::kWhyTrue);
     }
   }
 

@@ -41,6 +41,8 @@ std::string name_of(Direction direction) {
 
 std::string way_of(const Selector& selector, const std::string& field) {
   const std::string axis = name_of(selector.direction);
+  if (selector.way == Way::Domain && !selector.witnesses.empty())
+    return fmt::format("values of {}: each is tried once it has a node", field);
   if (selector.way == Way::Domain) return fmt::format("values of {}: each is tried", field);
   if (selector.way == Way::Witnessed) return fmt::format("values of {}: only those that can count are tried", field);
   if (selector.result == Selector::Result::Values)
@@ -61,7 +63,8 @@ std::string way_of(const Selector& selector, const std::string& field) {
 // A request may be shown any number of nodes, and there can be a request for each node.
 bool pairs_all_nodes(const Selector& selector) {
   const Direction direction = selector.direction;
-  if (selector.way != Way::Indexed || !selector.keys.empty() || selector.is_twin || selector.window >= 0) return false;
+  if (selector.way != Way::Indexed || !selector.keys.empty() || selector.window >= 0) return false;
+  if (selector.shortcut == Selector::Shortcut::Served) return false;
   if (direction == Direction::Ancestor || (selector.hope != kNothing && !selector.stores)) return false;
   if (direction == Direction::Child || direction == Direction::Descendant)
     return selector.stores && selector.parameters > 0;
@@ -78,8 +81,7 @@ bool keeps_every_key(const Selector& selector) {
 }
 
 bool keeps_every_node(const Selector& selector) {
-  const bool forgets =
-      selector.window >= 0 || selector.by_level || selector.is_twin || selector.direction == Direction::Ancestor;
+  const bool forgets = selector.window >= 0 || selector.by_level || selector.direction == Direction::Ancestor;
   return selector.stores && !forgets;
 }
 
@@ -103,10 +105,9 @@ ValueCost cost_of(const ir::Specification& specification, ir::FormulaId formula,
     const Selector& selector = rules.selectors[index];
     const std::string& field = specification.fields[selector.field].name;
     const std::string axis = name_of(selector.direction);
-    if (!selector.is_twin)
-      cost.ways.push_back(way_of(selector, field) +
-                          (selector.shortcut == Selector::Shortcut::None ? "" : " (fast path)"));
-    if (selector.way == Way::Domain && !asked_once.contains(index)) {
+    cost.ways.push_back(way_of(selector, field) +
+                        (selector.shortcut == Selector::Shortcut::None ? "" : " (fast path)"));
+    if (selector.way == Way::Domain && selector.witnesses.empty() && !asked_once.contains(index)) {
       cost.time = fmt::format("it tries every value of `{}` for each node or value around that quantifier", field);
     } else if (pairs_all_nodes(selector) && !cost.time) {
       cost.time = fmt::format("no equality or bound on time narrows its `{}`, so it reads them all each time", axis);

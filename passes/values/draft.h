@@ -97,6 +97,7 @@ void for_each_expr(Owner& selector, const Visit& visit) {
   }
   for (auto& key : selector.keys) {
     for (auto& source : key.sources) visit(source);
+    if (key.hope != kNothing) visit(key.hope);
   }
   for (auto& reading : selector.readings) visit(reading);
   for (auto& witness : selector.witnesses) visit(witness);

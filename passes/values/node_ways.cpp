@@ -49,18 +49,11 @@ Known WayChooser::choose_for_nodes(Request& request) {
   }
   if (time_field_ != kNothing && !looks_back(direction))
     selector.hope = deadline_in(draft_, request.conjuncts, time_field_);
-  const Request without_keys = request;
-  if (!general_ && !selector.is_twin) choose_keys(request);
+  const std::vector<ExprId> filter = request.conjuncts;
+  if (!general_) choose_keys(request);
   choose_gate(request);
   if (general_ || !try_without_requests(request)) choose_index(request);
-  if (request.may_be_postponed && is_earlier(direction)) {
-    Request twin = without_keys;
-    twin.selector.rest = draft_.junction(Expr::Op::And, twin.conjuncts);
-    twin.selector.is_twin = true;
-    twin.moment = Moment::Late;
-    choose_for_nodes(twin);
-    selector.twin = draft_.add(twin.selector);
-  }
+  if (request.may_be_postponed && is_earlier(direction)) add_hopes(request, filter);
   return result_known(direction, request.inside);
 }
 
@@ -182,7 +175,7 @@ bool WayChooser::try_without_requests(Request& request) {
   const bool is_running = is_earlier(selector.direction) && request.moment <= Moment::AtStart &&
                           !selector.adds_reals() && std::ranges::all_of(request.arguments, is_known);
   const bool is_shared = is_everywhere(selector.direction) && selector.parameters > 0 && selector.hope == kNothing;
-  if ((!is_running && !is_shared) || selector.is_twin || selector.parameters > selector.keys.size() + 1) return false;
+  if ((!is_running && !is_shared) || selector.parameters > selector.keys.size() + 1) return false;
 
   Situation own{Moment::AtStart, std::vector<ValueFacts>(selector.parameters)};
   for (size_t key = 0; key < selector.keys.size(); ++key) {
@@ -231,7 +224,7 @@ void WayChooser::choose_index(Request& request) {
       looks_back(direction) || is_late || (is_everywhere(direction) && request.moment != Moment::BeforeEvents);
   selector.at_end = is_earlier(direction) || request.sources == Known::AtEnd || selector.reads_at_end;
   selector.by_level = direction == Direction::EarlierSibling && !is_late;
-  if (!general_ && !is_late && !selector.is_twin) choose_window(request);
+  if (!general_ && !is_late) choose_window(request);
 
   const std::vector<ValueFacts> parameters = seen_from_inside(request.arguments);
   if (selector.hope != kNothing) selector.hope = plan(selector.hope, {Moment::Late, parameters}).id;

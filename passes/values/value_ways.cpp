@@ -119,7 +119,40 @@ Known WayChooser::choose_for_values(Request& request) {
   for (ValueFacts& argument : request.arguments) argument.after_now.reset();
   request.selector.way = Selector::Way::Domain;
   request.selector.body = plan(request.selector.body, {Moment::Late, request.arguments}).id;
+  // At the top, each value is tried only once in any case.
+  if (!general_ && request.moment != Moment::BeforeEvents) {
+    if (const ExprId listing = listing_in(request.selector.body, request); listing != kNothing)
+      request.selector.witnesses = {listing};
+  }
   return Known::Later;
+}
+
+// As in `some value a of lock { some value b of lock { a != b and inside(a, b) } }`: a Select of a Shared selector that
+// has a node for each value that satisfies the planned expression, and can list those. Otherwise kNothing.
+ExprId WayChooser::listing_in(ExprId planned, const Request& request) {
+  for (const ExprId conjunct : draft_.conjuncts(planned)) {
+    const Expr& select = draft_[conjunct];
+    if (select.op != Expr::Op::Select) continue;
+    const Selector& inner = draft_.selectors[select.index];
+    if (inner.result == Selector::Result::Values) {
+      // What a quantifier inside needs for any value of its own is one of its arguments.
+      for (const ExprId needed : draft_.conjuncts(inner.body)) {
+        if (draft_[needed].op != Expr::Op::Parameter || draft_[needed].index == 0) continue;
+        const ExprId listing = listing_in(select.operands[draft_[needed].index - 1], request);
+        if (listing != kNothing) return listing;
+      }
+    }
+    const auto is_known = [&](ExprId argument) {
+      const Expr& expr = draft_[argument];
+      return expr.op == Expr::Op::Parameter && request.arguments[expr.index].known == Known::AtOnce;
+    };
+    if (inner.way != Selector::Way::Shared || inner.is_total() || holds_of_no_nodes(inner) ||
+        !std::ranges::all_of(select.operands, is_known))
+      continue;
+    const uint32_t key = key_of_parameter(select, 0);
+    if (key != kNothing && field_of_key(inner, key) == request.selector.field) return listing_key(conjunct, key);
+  }
+  return kNothing;
 }
 
 // As in `some value l of lock { holding(n.thread, l) and ... }` or `some value v of id { id == v and ... }`.

@@ -93,7 +93,7 @@ PlannedExpr WayChooser::plan_operation(ExprId id, const Situation& situation) {
 }
 
 PlannedExpr WayChooser::plan_select(const Expr& select, const Situation& situation) {
-  Request request{.selector = draft_.selectors[select.index], .moment = situation.moment};
+  Request request{.selector = draft_.selectors[select.index], .moment = situation.moment, .operands = select.operands};
   const bool counts_values = request.selector.result == Selector::Result::Values;
   if (counts_values) request.arguments.push_back({.field = request.selector.field});
   Expr planned{.op = Expr::Op::Select};
@@ -128,29 +128,42 @@ uint32_t WayChooser::field_of_key(const Selector& selector, size_t key) const {
                                                                                                        : kNothing;
 }
 
+// The key for which a Select passes the parameter, if it uses that nowhere else. Otherwise kNothing.
+uint32_t WayChooser::key_of_parameter(const Expr& select, uint32_t parameter) const {
+  const std::vector<KeyPart>& keys = draft_.selectors[select.index].keys;
+  uint32_t found = kNothing;
+  for (uint32_t key = 0; key < keys.size(); ++key) {
+    const ExprId argument = select.operands[keys[key].parameter];
+    if (!draft_.reads(argument).parameter(parameter)) continue;
+    if (found != kNothing || !draft_.is_parameter(argument, parameter)) return kNothing;
+    found = key;
+  }
+  return found;
+}
+
+// The same Select, of a selector that can list the values of this key.
+ExprId WayChooser::listing_key(ExprId planned, uint32_t key) {
+  Expr select = draft_[planned];
+  Selector& selector = draft_.selectors[select.index];
+  if (selector.enumerated == kNothing || selector.enumerated == key) {
+    selector.enumerated = key;
+    return planned;
+  }
+  Selector other = selector;
+  other.enumerated = key;
+  select.index = draft_.add(other);
+  return draft_.add(select);
+}
+
 // If the planned expression is true only for the values of the parameter that a Running selector has entries for, a
 // Select whose selector can list those. Otherwise kNothing.
 ExprId WayChooser::enumerating(ExprId planned, uint32_t parameter, const Situation& situation) {
-  Expr select = draft_[planned];
+  const Expr& select = draft_[planned];
   if (select.op != Expr::Op::Select) return kNothing;
-  Selector& running = draft_.selectors[select.index];
+  const Selector& running = draft_.selectors[select.index];
   if (running.way != Selector::Way::Running || running.is_total() || holds_of_no_nodes(running)) return kNothing;
-  uint32_t listed = kNothing;
-  for (uint32_t key = 0; key < running.keys.size(); ++key) {
-    const ExprId argument = select.operands[running.keys[key].parameter];
-    if (!draft_.reads(argument).parameter(parameter)) continue;
-    if (listed != kNothing || !draft_.is_parameter(argument, parameter)) return kNothing;
-    listed = key;
-  }
-  if (listed == kNothing || situation.moment > Moment::AtStart) return kNothing;
-  if (running.enumerated == kNothing || running.enumerated == listed) {
-    running.enumerated = listed;
-    return planned;
-  }
-  Selector other = running;
-  other.enumerated = listed;
-  select.index = draft_.add(other);
-  return draft_.add(select);
+  const uint32_t key = key_of_parameter(select, parameter);
+  return key == kNothing || situation.moment > Moment::AtStart ? kNothing : listing_key(planned, key);
 }
 
 }  // namespace nwp::passes::values

@@ -63,6 +63,7 @@ class WayChooser {
     Selector selector;
     Moment moment;
     std::vector<ValueFacts> arguments;  // by parameter
+    std::vector<ExprId> operands;       // the arguments as they were lifted
     std::vector<ExprId> conjuncts;      // of the filter: those that have no place yet
     Known inside = Known::AtOnce;       // the latest of all that is read at a selected node
     Known sources = Known::AtOnce;      // the latest of the keys' sources
@@ -77,6 +78,8 @@ class WayChooser {
   PlannedExpr plan_select(const Expr& select, const Situation& situation);
   ExprId plan_inside(Request& request, ExprId id, const Situation& situation);
   uint32_t field_of_key(const Selector& selector, size_t key) const;
+  uint32_t key_of_parameter(const Expr& select, uint32_t parameter) const;
+  ExprId listing_key(ExprId planned, uint32_t key);
   ExprId enumerating(ExprId planned, uint32_t parameter, const Situation& situation);
 
   // node_ways.cpp
@@ -93,11 +96,15 @@ class WayChooser {
   void choose_window(Request& request);
   void place_rest(Request& request, const Situation& situation);
 
+  // unknown_keys.cpp
+  void add_hopes(Request& request, const std::vector<ExprId>& filter);
+
   // value_ways.cpp
   Known choose_for_values(Request& request);
   std::optional<Known> try_witnesses(Request& request);
   std::optional<std::vector<ExprId>> witnesses_in(ExprId planned, uint32_t field, const Situation& situation);
   std::optional<Known> try_values_of_nodes(Request& request);
+  ExprId listing_in(ExprId planned, const Request& request);
 
   Draft& draft_;
   uint32_t time_field_;

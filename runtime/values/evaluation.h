@@ -23,8 +23,9 @@ namespace nwp::runtime::values {
 struct SelectorState {
   PoolVector<Index> indexes;  // one, or one for each level
   PoolVector<RunningTable> running;
-  PoolVector<Total> frames;            // by the depth of the nodes that it adds up
-  Obligations* obligations = nullptr;  // these two are in the pool, if the selector has that shortcut
+  PoolVector<Total> frames;               // by the depth of the nodes that it adds up
+  PoolVector<KeyTable<ValueList>> lists;  // one, if a Shared selector lists a key: by its other keys
+  Obligations* obligations = nullptr;     // these two are in the pool, if the selector has that shortcut
   KeyStates* key_states = nullptr;
   uint64_t demand = 0;  // while it is 0, nodes need not be shown to the selector
   uint64_t folds = 0;
@@ -59,6 +60,7 @@ class Evaluation {
   Datum apply(const Expr& expr, const Datum& left, const Datum& right);
   Datum request(const Selector& selector, LiveNode* anchor, DatumRow& parameters);
   Datum result_of_no_nodes(const Selector& selector);
+  void try_unlisted_values(ValuesFold& fold);
   void report(uint32_t root, Ref<Clue> subject, Ref<Clue> reason);
   SelectorState& state_of(const Selector& selector) { return selectors_[selector.number]; }
   Matcher& matcher_of(const Selector& selector) { return shared_.matcher(selector.number); }
@@ -106,16 +108,17 @@ class Evaluation {
 
   // requests.cpp
   Datum select(const Expr& expr, LiveNode* anchor, const Datum* parameters);
-  Datum request_later(const Selector& selector, LiveNode* anchor, DatumRow& parameters, const Datum& unknown_key);
+  Datum request_later(const Selector& selector, LiveNode* anchor, DatumRow& parameters, const KeyPart& unknown_key);
   Ref<Fold> new_fold(const Selector& selector, LiveNode* anchor, Data parameters);
   void serve(Fold& fold, LiveNode* anchor, DatumRow& parameters, const Datum* key);
   void look_back(Fold& fold, LiveNode& anchor, const Datum* parameters, const Datum* key);
   void look_ahead(Fold& fold, LiveNode* anchor, DatumRow& parameters, const Datum* key);
   void try_witnesses(ValuesFold& fold, LiveNode* anchor, const Datum* parameters);
   void try_domain(ValuesFold& fold, LiveNode* anchor, DatumRow& parameters);
-  static void catch_up(ValuesFold& fold, const Domain& domain);
+  static void catch_up(ValuesFold& fold, const ValueList& list);
+  ValueList& list_for(const Selector& shared, const Datum* key);
   void show(Fold& fold, LiveNode& node, const Datum& passes_gate, const Datum* parameters);
-  const Datum& shared_fold(const Selector& selector, const Datum* key);
+  Index::Entry& shared_bucket(const Selector& selector, const Datum* key);
   std::span<RunningTable::Entry* const> listed_by(const Expr& select, LiveNode& anchor, const Datum* parameters);
   const Datum& listed_value(const Expr& select, const RunningTable::Entry& entry) const;
   // `node` is the anchor or one of the selector's nodes. It matters only for a selector that goes by level.
@@ -148,6 +151,7 @@ class Evaluation {
   PoolVector<Datum> choices_of_last_key(const Selector& selector, LiveNode& node, const Datum* key);
   void offer_with_key(const Selector& selector, LiveNode& node, const Datum& passes_gate, DatumRow& note);
   void use_notes(LiveNode& node, size_t first);
+  void take_in_shared(const Selector& selector, LiveNode& node, const Datum* note, Data readings);
   void take_in(const Selector& selector, LiveNode& node, const Datum* note);
   void tell_listeners(Fold* first, LiveNode& node, const Datum& passes_gate);
   template <class Visit>

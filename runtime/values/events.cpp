@@ -334,6 +334,15 @@ void Evaluation::use_notes(LiveNode& node, size_t first) {
   notes_.resize(first);
 }
 
+void Evaluation::take_in_shared(const Selector& selector, LiveNode& node, const Datum* note, Data readings) {
+  Index::Entry& bucket = shared_bucket(selector, note + 1);
+  if (bucket.shared.is_pending()) static_cast<Fold&>(bucket.shared.promise()).take(node, note[0], readings);
+  if (selector.enumerated == kNothing || std::exchange(bucket.is_listed, true)) return;
+  ValueList& list = list_for(selector, bucket.key());
+  list.values.push_back(bucket.key() + selector.enumerated);
+  for_each_listener(list.listeners, [&](Fold& fold) { catch_up(static_cast<ValuesFold&>(fold), list); });
+}
+
 void Evaluation::take_in(const Selector& selector, LiveNode& node, const Datum* note) {
   const Datum& selected = note[0];
   const Datum* key = note + 1;
@@ -343,18 +352,14 @@ void Evaluation::take_in(const Selector& selector, LiveNode& node, const Datum* 
       LiveNode* shown = explains_ && selector.explained ? &node : nullptr;
       return running_of(selector, node.depth).add(key, shown, selected.clue(), readings);
     }
-    const Datum& fold = shared_fold(selector, key);
-    if (fold.is_pending()) static_cast<Fold&>(fold.promise()).take(node, selected, readings);
-    return;
+    return take_in_shared(selector, node, note, readings);
   }
   Index& index = index_of(selector, &node);
   const std::optional<int64_t> time = selector.window >= 0 ? clock_.now() : std::nullopt;
   if (time) index.forget_older_than(static_cast<__int128>(*time) - selector.window);
   Index::Entry* bucket = selector.stores ? index.table.insert(key).first : index.table.find(key);
   if (bucket == nullptr) return;
-  if (selector.stores && (!selector.is_twin || bucket->stored().size() < Selector::kFewNodes)) {
-    index.store(*bucket, {Ref(&node), selected}, time);
-  }
+  if (selector.stores) index.store(*bucket, {Ref(&node), selected}, time);
   if (bucket->listeners != nullptr) tell_listeners(bucket->listeners, node, selected);
 }
 

@@ -151,6 +151,10 @@ void ValuesFold::try_value(const Datum& value) {
   if (!holds.is_false()) count_value(value, holds);
 }
 
+void ValuesFold::before_closing() {
+  if (skips_unlisted) evaluation_.try_unlisted_values(*this);
+}
+
 void TotalFold::take(LiveNode& node, const Datum& selected, Data readings) {
   const bool must_queue = first_candidate_ != nullptr && selector.depends_on_order();
   if (must_queue || selected.is_pending() || readings[0].is_pending()) {

@@ -123,9 +123,12 @@ class ValuesFold final : public CountFold {
   // The body is true or pending.
   void count_value(const Datum& value, const Datum& holds) { count(explains_ ? value : Datum(), holds); }
 
-  size_t tried = 0;  // of a domain's values
+  size_t tried = 0;             // of a ValueList
+  bool skips_unlisted = false;  // that list is not the whole domain
 
  private:
+  void before_closing() override;
+
   Ref<DatumSet> seen_;
 };
 

@@ -13,8 +13,9 @@ struct StoredNode {
 struct Bucket {
   Fold* listeners = nullptr;  // the latest first
   PoolVector<StoredNode> nodes;
-  size_t forgotten = 0;  // the first so many of `nodes` are empty
-  Datum shared;          // for Selector::Way::Shared: the one fold, or its result
+  size_t forgotten = 0;    // the first so many of `nodes` are empty
+  Datum shared;            // for Selector::Way::Shared: the one fold, or its result
+  bool is_listed = false;  // and whether its key is in a ValueList
 
   // In the order in which they were taken in.
   std::span<StoredNode> stored() { return std::span(nodes).subspan(forgotten); }
@@ -101,8 +102,14 @@ class RunningTable {
   bool explains_;
 };
 
+// Values for a `value` quantifier to try, in the order in which they came.
+struct ValueList {
+  PoolVector<const Datum*> values;
+  Fold* listeners = nullptr;
+};
+
 // The values that a field has had.
-class Domain {
+class Domain : public ValueList {
  public:
   Domain(uint32_t field, FieldType type, uint64_t seed) : field(field), type(type), table_(1, seed) {}
 
@@ -113,8 +120,6 @@ class Domain {
 
   uint32_t field;
   FieldType type;
-  PoolVector<const Datum*> values;
-  Fold* listeners = nullptr;
 
  private:
   struct Occurrence {

@@ -13,6 +13,7 @@ class PostponedRequest final : public Promise {
         parameters_(parameters.begin(), parameters.end()) {}
 
   void wake(Wait& wait) override {
+    if (&wait == &hope && !hope.input().is_false()) return;
     const Datum result = &wait == &hope ? evaluation_.result_of_no_nodes(selector_)
                          : has_asked_   ? input.input()
                                         : ask();
@@ -23,7 +24,7 @@ class PostponedRequest final : public Promise {
   }
 
   Wait input;  // a key, and then the result
-  Wait hope;   // a deadline, which can only become false
+  Wait hope;   // if it becomes false, the key does not matter
 
  private:
   Datum ask() {
@@ -89,35 +90,29 @@ Datum Evaluation::result_of_no_nodes(const Selector& selector) {
 
 Datum Evaluation::request(const Selector& selector, LiveNode* anchor, DatumRow& parameters) {
   DatumRow key(selector.key_width);
-  const Datum* unknown_key = nullptr;
+  const KeyPart* unknown_key = nullptr;
   for (size_t at = 0; at < selector.keys.size(); ++at) {
     key[at] = parameters[selector.keys[at].parameter];
     if (key[at].is_absent()) return result_of_no_nodes(selector);
-    if (key[at].is_pending()) unknown_key = &key[at];
+    if (key[at].is_pending()) unknown_key = &selector.keys[at];
   }
   if (unknown_key != nullptr) return request_later(selector, anchor, parameters, *unknown_key);
-  if (selector.way == Selector::Way::Shared) return shared_fold(selector, key.data());
+  if (selector.way == Selector::Way::Shared) return shared_bucket(selector, key.data()).shared;
   if (has_scope(selector)) key[selector.keys.size()] = Datum::of_word(scope_of(selector, *anchor));
   const Ref<Fold> fold = new_fold(selector, anchor, parameters.all());
   serve(*fold, anchor, parameters, key.data());
   return fold->answer();
 }
 
-// Even with an unknown key, a few earlier nodes may be too few to matter. The twin finds that out.
+// Even with an unknown key, the earlier nodes may be too few to matter.
 Datum Evaluation::request_later(const Selector& selector, LiveNode* anchor, DatumRow& parameters,
-                                const Datum& unknown_key) {
-  if (selector.twin != kNothing) {
-    const Selector& twin = rules_.selectors[selector.twin];
-    const Datum scope = Datum::of_word(anchor->parent->start);
-    Index::Entry* all = index_of(twin, anchor).table.find(&scope);
-    if (all == nullptr || all->stored().size() < Selector::kFewNodes) return request(twin, anchor, parameters);
-  }
+                                const KeyPart& unknown_key) {
   // With no store, the nodes come after the anchor's end and the key does not, so a deadline may pass first.
-  const bool has_deadline = selector.hope != kNothing && !selector.stores;
-  Datum hope = has_deadline ? evaluate(selector.hope, anchor, parameters.data()) : Datum();
+  const ExprId wanted = selector.stores ? unknown_key.hope : selector.hope;
+  Datum hope = wanted == kNothing ? Datum() : evaluate(wanted, anchor, parameters.data());
   if (hope.is_false()) return result_of_no_nodes(selector);
   const Ref<PostponedRequest> postponed = make<PostponedRequest>(0, *this, selector, anchor, parameters.all());
-  postponed->input.start(*postponed, unknown_key);
+  postponed->input.start(*postponed, parameters[unknown_key.parameter]);
   postponed->hope.start(*postponed, std::move(hope));
   return Datum::pending(*postponed);
 }
@@ -216,16 +211,38 @@ void Evaluation::try_witnesses(ValuesFold& fold, LiveNode* anchor, const Datum* 
 }
 
 void Evaluation::try_domain(ValuesFold& fold, LiveNode* anchor, DatumRow& parameters) {
-  Domain& domain = domain_of(fold.selector.field);
-  catch_up(fold, domain);
+  ValueList* list = &domain_of(fold.selector.field);
+  if (!fold.selector.witnesses.empty()) {
+    const Expr& witness = exprs_[fold.selector.witnesses[0]];
+    const Selector& shared = rules_.selectors[witness.index];
+    DatumRow key(shared.keys.size());
+    for (size_t at = 0; at < shared.keys.size(); ++at) {
+      if (at == shared.enumerated) continue;
+      key[at] = evaluate(witness.operands[shared.keys[at].parameter], anchor, parameters.data());
+      if (key[at].is_absent()) return fold.close();
+    }
+    list = &list_for(shared, key.data());
+    fold.skips_unlisted = true;
+  }
+  catch_up(fold, *list);
   if (!fold.wants_nodes()) return;
   parameters[0] = Datum::fresh(fold.selector.field);
   fold.close_with(*open_[0].node, evaluate(fold.selector.body, anchor, parameters.data()));
-  if (fold.wants_nodes()) fold.listen(domain.listeners);
+  if (fold.wants_nodes()) fold.listen(list->listeners);
 }
 
-void Evaluation::catch_up(ValuesFold& fold, const Domain& domain) {
-  while (fold.tried < domain.values.size() && fold.wants_nodes()) fold.try_value(*domain.values[fold.tried++]);
+void Evaluation::catch_up(ValuesFold& fold, const ValueList& list) {
+  while (fold.tried < list.values.size() && fold.wants_nodes()) {
+    const Datum& value = *list.values[fold.tried++];
+    fold.skips_unlisted ? fold.try_once(value) : fold.try_value(value);
+  }
+}
+
+// No new value can count, so the fold stops listening. The values so far may still get their nodes.
+void Evaluation::try_unlisted_values(ValuesFold& fold) {
+  if (open_[0].node->has_ended()) return;
+  fold.tried = 0;
+  catch_up(fold, domain_of(fold.selector.field));
 }
 
 void Evaluation::show(Fold& fold, LiveNode& node, const Datum& passes_gate, const Datum* parameters) {
@@ -241,12 +258,25 @@ void Evaluation::show(Fold& fold, LiveNode& node, const Datum& passes_gate, cons
   fold.take(node, selected, readings.all());
 }
 
-const Datum& Evaluation::shared_fold(const Selector& selector, const Datum* key) {
+Index::Entry& Evaluation::shared_bucket(const Selector& selector, const Datum* key) {
   const auto [bucket, is_new] = index_of(selector, nullptr).table.insert(key);
-  if (!is_new) return bucket->shared = bucket->shared.latest();
-  const Ref<Fold> fold = new_fold(selector, nullptr, {});
-  fold->close_with(*open_[0].node, {});
-  return bucket->shared = fold->answer();
+  if (is_new) {
+    const Ref<Fold> fold = new_fold(selector, nullptr, {});
+    fold->close_with(*open_[0].node, {});
+    bucket->shared = fold->answer();
+  } else if (bucket->shared.is_pending() && bucket->shared.promise().is_resolved()) {
+    bucket->shared = bucket->shared.latest();
+  }
+  return *bucket;
+}
+
+// The values of the enumerated key that have had a node, with the other keys as in `key`.
+ValueList& Evaluation::list_for(const Selector& shared, const Datum* key) {
+  DatumRow others(shared.keys.size() - 1);
+  for (size_t at = 0; at + 1 < shared.keys.size(); ++at) others[at] = key[at < shared.enumerated ? at : at + 1];
+  PoolVector<KeyTable<ValueList>>& lists = state_of(shared).lists;
+  if (lists.empty()) lists.emplace_back(shared.keys.size() - 1, seed());
+  return *lists[0].insert(others.data()).first;
 }
 
 // The keys for which a Select of a Running selector may be true, whatever its enumerated argument is.

@@ -151,8 +151,9 @@ inline std::vector<bool> optional_parts(const std::vector<PatternPart>& pattern)
 struct KeyPart {
   uint32_t parameter = 0;
   std::vector<ExprId> sources;
+  ExprId hope = kNothing;  // asked while the parameter is unknown: if this is false, too few nodes can be selected
 
-  auto members() { return std::tie(parameter, sources); }
+  auto members() { return std::tie(parameter, sources, hope); }
   friend auto operator<=>(const KeyPart&, const KeyPart&) = default;
 };
 
@@ -202,7 +203,8 @@ struct Selector {
     Framed,     // a total of children or descendants, kept for each open call and asked for only at its end
     Walk,       // up from the anchor
     Witnessed,  // a `value` quantifier whose body can hold only for the `witnesses`
-    Domain,     // a `value` quantifier that tries every value of its field
+    Domain,     // a `value` quantifier that tries every value of its field. If it has a witness, that is a Select of a
+                // Shared selector which the body needs, and a value is tried only once that has a node for it
   };
   // The fast paths. Each gives what the way alone would give, at the same event or sooner.
   enum class Shortcut : uint8_t {
@@ -215,7 +217,6 @@ struct Selector {
     Served,       // the selector of such a body, for which no request is made
   };
   static constexpr size_t kMostKeys = 4;
-  static constexpr uint32_t kFewNodes = 64;
 
   Result result = Result::Count;
   Way way = Way::Indexed;
@@ -239,17 +240,15 @@ struct Selector {
 
   uint32_t field = 0;             // for Values
   ExprId body = kNothing;         // likewise, and for Shortcut::Obligations, whose nodes must also pass it
-  std::vector<ExprId> witnesses;  // each a parameter, or a Select as for `generator`
+  std::vector<ExprId> witnesses;  // each a parameter, or a Select as for `generator`; for Domain, see Way
 
-  bool is_count = false;      // a sum of ones
-  bool stores = false;        // a request can come after some of its nodes
-  bool at_end = false;        // a node is taken in when it ends, and not when it starts
-  bool reads_at_end = false;  // and is not even looked at before then
-  bool by_level = false;      // requests come only while the nodes' parent is open
-  bool rolls_up = false;      // only the innermost anchor hears of a node, and it passes its total on
-  bool is_twin = false;       // it stores only kFewNodes, and serves while the key of a request is unknown
-  bool explained = false;     // as in Expr
-  uint32_t twin = kNothing;
+  bool is_count = false;           // a sum of ones
+  bool stores = false;             // a request can come after some of its nodes
+  bool at_end = false;             // a node is taken in when it ends, and not when it starts
+  bool reads_at_end = false;       // and is not even looked at before then
+  bool by_level = false;           // requests come only while the nodes' parent is open
+  bool rolls_up = false;           // only the innermost anchor hears of a node, and it passes its total on
+  bool explained = false;          // as in Expr
   uint32_t enumerated = kNothing;  // the key whose values a generator or a witness lists
   int64_t window = -1;             // a stored node that is older than this is out of reach
   int64_t patience = -1;           // if it is Served: how long after its anchor a node may start; -1 for ever
@@ -266,7 +265,7 @@ struct Selector {
   auto members() {
     return std::tie(result, way, shortcut, direction, type, least, most, parameters, test, gate, keys, generator, rest,
                     readings, pattern, hope, field, body, witnesses, is_count, stores, at_end, reads_at_end, by_level,
-                    rolls_up, is_twin, explained, twin, enumerated, window, patience, root);
+                    rolls_up, explained, enumerated, window, patience, root);
   }
   friend auto operator<=>(const Selector&, const Selector&) = default;
 };

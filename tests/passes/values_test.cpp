@@ -103,14 +103,15 @@ TEST(Values, VerdictsAreRightAndComeByTheEventThatSettlesThem) {
   }
   EXPECT_GE(compared, 36000);
   EXPECT_GT(early * 5, compared);
-  for (const char* way : {"each is tried", "only those that can count", "those of the children", "a walk upward",
-                          "a register for each key", "one result for each key", "passed outward", "in each frame",
-                          "stored, by key", "as they come, by key", "within a window", "until a deadline"}) {
+  for (const char* way :
+       {"each is tried\n", "once it has a node", "only those that can count", "those of the children", "a walk upward",
+        "a register for each key", "one result for each key", "passed outward", "in each frame", "stored, by key",
+        "as they come, by key", "within a window", "until a deadline"}) {
     EXPECT_NE(ways.find(way), std::string::npos) << way;
   }
 }
 
-// Traces that are too long for the evaluator: tables grow, nodes are forgotten, and a twin's store fills up.
+// Traces that are too long for the evaluator: tables grow and nodes are forgotten.
 TEST(Values, TheUsualShapesAgreeWithTheGeneralWayOnLongTraces) {
   size_t offenders = 0;
   for (const uint64_t seed : seeds(400)) {
@@ -172,6 +173,28 @@ TEST(Values, FastPathsAgreeWithTheGeneralWayAndTheEvaluator) {
   }
   using enum runtime::values::Selector::Shortcut;
   for (const auto shortcut : {Screen, Register, Frame, Obligations, KeyStates}) EXPECT_GT(taken[shortcut], 50);
+}
+
+TEST(Values, AnUnknownKeyDelaysNoVerdictHoweverManyNodesCameBefore) {
+  const Specification specification = specification_of(R"(
+    field k: int
+    field j: int
+    property by_key = every node["b"] as x { some earlier node["a" and j == x.j and k == x.return.k] }
+    property by_order = every node["b"] as x { some earlier sibling["a" and j >= x.j and k == x.return.k] }
+    property by_count = every node["b"] as x { at least 201 earlier nodes["a" and k == x.return.k] })");
+  const auto field = [&](const std::string& name) {
+    return FieldId(std::ranges::find(specification.fields, name, &Field::name) - specification.fields.begin());
+  };
+  Trace trace;
+  for (int64_t at = 0; at < 200; ++at)
+    trace.push_back({EventKind::Event, {{kNameField, std::string("a")}, {field("k"), at}, {field("j"), at}}});
+  trace.push_back({EventKind::Call, {{kNameField, std::string("b")}, {field("j"), int64_t{200}}}});
+  trace.push_back({EventKind::Return, {{field("k"), int64_t{3}}}});
+  for (const passes::Decision& decision :
+       passes::Replayer(specification, value_goals(specification, false), {}).run(trace)) {
+    EXPECT_FALSE(decision.holds);
+    EXPECT_EQ(decision.event, 201);
+  }
 }
 
 TEST(Values, NoProofIsFalse) {

@@ -260,7 +260,7 @@ class ValueSourceWriter {
     const std::string how_many = random_.chance(70) ? one_of({"every ", "no "}) : quantifier();
     const std::string each_node = cat({how_many, "node[", local_test(), "] as x { "});
     const std::string earlier = one_of({"earlier nodes[", "earlier nodes[", "earlier siblings["});
-    switch (random_.below(9)) {
+    switch (random_.below(11)) {
       case 0:
       case 1:
       case 2:
@@ -280,6 +280,19 @@ class ValueSourceWriter {
                             "at least 2 nodes[k == a and j == b]", "some node[k == b and return.k == a]",
                             "some node[j == a and k == b] and no node[\"a\" and k == b]"}),
                     " } }"});
+      case 7:
+        return cat({each_node, quantifier(), "value a of k { ", one_of({"", "a != x.k and ", "a == x.j and "}),
+                    one_of({"inside(x.k, a)", "some node[k == a and j == x.j]", "some node[k == a and j == x.return.j]",
+                            "(nodes[k == a] match (\"a\", _*)) and some child[j == a]",
+                            "some value b of k { inside(x.k, a) and inside(a, b) and inside(b, x.k) }"}),
+                    " } }"});
+      case 8:
+        return cat({each_node,
+                    about(cat({earlier, local_test(), " and k == x.return.k",
+                               one_of({"", " and j == x.j", " and j == x.return.j", " and j < x.return.j",
+                                       " and j > x.j", " and j == either(x.j, x.return.j)"}),
+                               "]"})),
+                    " }"});
       default: {
         const std::string field = one_of({"k", "k", "s"});
         return cat({how_many, "value v of ", field, " { ",
