@@ -5,6 +5,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <type_traits>
 
 #include "runtime/json/scan.h"
 #include "runtime/json/vectors.h"
@@ -38,6 +39,10 @@ struct Sse2 {
           _mm_cmpeq_epi8(excess | _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\\')), _mm_setzero_si128()));
     };
     return half(0) | half(16) << 16;
+  }
+  // The same for 64.
+  static uint64_t more_bytes_within(const char* text, const char* least, const char* spread) {
+    return bytes_within(text, least, spread) | uint64_t{bytes_within(text + 32, least + 32, spread + 32)} << 32;
   }
   // How many bytes are plain in a string.
   static uint64_t plain_bytes(const char* text) {
@@ -75,6 +80,9 @@ class Avx2 {
     return _mm256_movemask_epi8(
         _mm256_cmpeq_epi8(excess | _mm256_cmpeq_epi8(bytes, backslash_), _mm256_setzero_si256()));
   }
+  [[NWP_AVX2]] uint64_t more_bytes_within(const char* text, const char* least, const char* spread) const {
+    return bytes_within(text, least, spread) | uint64_t{bytes_within(text + 32, least + 32, spread + 32)} << 32;
+  }
   [[NWP_AVX2]] uint64_t plain_bytes(const char* text) const {
     const __m256i bytes = bytes_at(text);
     const __m256i low = _mm256_cmpgt_epi8(above_quote_, _mm256_xor_si256(bytes, quote_bit_));
@@ -104,6 +112,31 @@ class Avx2 {
 
   __m256i quote_bit_, above_quote_, backslash_, digit_shift_, shifted_nine_;
 };
+
+// Values are mostly short, and a mask register is slower to read than a vector's signs, so it scans them as AVX2 does.
+class Avx512 : public Avx2 {
+ public:
+  template <auto function, class Result, class... Arguments>
+  [[NWP_AVX512, gnu::flatten]] static Result compiled(Arguments... arguments) {
+    return function(arguments...);
+  }
+
+  [[NWP_AVX512]] static uint64_t bytes_that_are(const char* text, char wanted) {
+    return _mm512_cmpeq_epi8_mask(_mm512_loadu_si512(text), _mm512_set1_epi8(wanted));
+  }
+  [[NWP_AVX512]] static uint64_t more_bytes_within(const char* text, const char* least, const char* spread) {
+    const __m512i bytes = _mm512_loadu_si512(text);
+    return _mm512_mask_cmple_epu8_mask(_mm512_cmpneq_epi8_mask(bytes, _mm512_set1_epi8('\\')),
+                                       _mm512_sub_epi8(bytes, _mm512_loadu_si512(least)), _mm512_loadu_si512(spread));
+  }
+};
+
+// What `make` gives for the class of these instructions, which it gets as a std::type_identity.
+template <class Make>
+auto with_instructions(Vectors vectors, Make make) {
+  if (vectors == Vectors::Avx512) return make(std::type_identity<Avx512>());
+  return vectors == Vectors::Avx2 ? make(std::type_identity<Avx2>()) : make(std::type_identity<Sse2>());
+}
 
 // The closing quote of the string whose text starts at `text`, or null if it is malformed or incomplete.
 template <class Instructions>

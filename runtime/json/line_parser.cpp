@@ -216,7 +216,7 @@ bool LineParser::place_keys() {
 
 size_t LineParser::parse(const char* text, const char* end, Parsed& parsed) {
   if (!is_usable_) return 0;
-  return vectors_ == Vectors::Avx2 ? parse_with_avx2(text, end, parsed) : parse_with_sse2(text, end, parsed);
+  return vectors_ >= Vectors::Avx2 ? parse_with_avx2(text, end, parsed) : parse_with_sse2(text, end, parsed);
 }
 
 }  // namespace nwp::runtime

@@ -16,7 +16,7 @@ namespace {
 }  // namespace
 
 Parsed quick_record(Vectors vectors, const char* text, const KeyTree& keys, Scalar* cells) {
-  return vectors == Vectors::Avx2 ? record_with_avx2(text, keys, cells) : record_with_sse2(text, keys, cells);
+  return vectors >= Vectors::Avx2 ? record_with_avx2(text, keys, cells) : record_with_sse2(text, keys, cells);
 }
 
 [[gnu::flatten]] Parsed quick_skip(const char* text) { return QuickParser<Sse2>().skip(text); }

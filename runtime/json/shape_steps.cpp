@@ -11,8 +11,8 @@ namespace nwp::runtime {
 namespace {
 
 template <class Instructions>
-bool fits(const Instructions& instructions, const ShapeStep& step, const char* text) {
-  return (~instructions.bytes_within(text, step.least, step.spread) & step.mask) == 0;
+bool fits(const Instructions& instructions, const ShapeStep& step, bool is_long, const char* text) {
+  return (~(is_long ? instructions.more_bytes_within(text, step.least, step.spread) : instructions.bytes_within(text, step.least, step.spread)) & step.mask) == 0;
 }
 
 // The end of the value in a hole, or null if it is of another kind.
@@ -35,7 +35,7 @@ ShapeMatch match_record(const ShapeStep* step, const char* text, ShapeOutput& ou
   Scalar* hole = holes;
   *hole++ = {text};
   do {
-    while (fits(instructions, *step, text)) {
+    while (fits(instructions, *step, step->is_long(), text)) {
       const char* value = text + step->size;
       if (step->hole == Hole::End) {
         Scalar* column = out.values;
@@ -120,12 +120,17 @@ class LineMatcher {
   }
 
   template <Hole hole>
+  Line* take_step(const Group& group) {
+    return group.step->is_long() ? take_step<hole, true>(group) : take_step<hole, false>(group);
+  }
+
+  template <Hole hole, bool is_long>
   Line* take_step(const Group group) {
     const ShapeStep step = *group.step;
     const Instructions instructions;
     Line* misfits = group.end;
     for (Line* line = group.begin; line != misfits;) {
-      const char* end = fits(instructions, step, line->at) ? line->at + step.size : nullptr;
+      const char* end = fits(instructions, step, is_long, line->at) ? line->at + step.size : nullptr;
       if (hole != Hole::None && end != nullptr)
         end = fill_hole(instructions, hole, end, group.holes[line->number], out_.escapes);
       if (end != nullptr) [[likely]] {
@@ -193,7 +198,7 @@ constexpr ShapeMatchers kMatchers = {Instructions::template compiled<match_recor
 }  // namespace
 
 ShapeMatchers shape_matchers(Vectors vectors) {
-  return vectors == Vectors::Avx2 ? kMatchers<Avx2> : kMatchers<Sse2>;
+  return with_instructions(vectors, []<class Instructions>(std::type_identity<Instructions>) { return kMatchers<Instructions>; });
 }
 
 }  // namespace nwp::runtime

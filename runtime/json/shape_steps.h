@@ -38,17 +38,19 @@ struct Shape {
 
 // Some bytes, each within a range of its own, and the hole after them. None may be a backslash. Every step but an end
 // has a next one.
-struct alignas(32) ShapeStep {
-  static constexpr size_t kMostBytes = 32;
+struct alignas(64) ShapeStep {
+  static constexpr size_t kMostBytes = 64;
 
   char least[kMostBytes] = {};
   char spread[kMostBytes] = {};  // 0 for a constant byte
-  uint32_t mask = 0;             // a bit for each byte in use
+  uint64_t mask = 0;             // a bit for each byte in use
   uint8_t size = 0;
   Hole hole = Hole::None;
   ShapeStep* next = nullptr;
   ShapeStep* otherwise = nullptr;
   const Shape* shape = nullptr;  // at the end
+
+  bool is_long() const { return size > kMostBytes / 2; }
 };
 
 // How many lines are taken together.

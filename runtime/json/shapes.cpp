@@ -95,7 +95,7 @@ class Shapes::Pattern {
     ShapeStep& step = steps.back().size < ShapeStep::kMostBytes ? steps.back() : steps.emplace_back();
     step.least[step.size] = least;
     step.spread[step.size] = static_cast<char>(spread);
-    step.mask |= uint32_t{1} << step.size++;
+    step.mask |= uint64_t{1} << step.size++;
     ++place.offset;
   }
 };

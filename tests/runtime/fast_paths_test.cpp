@@ -156,7 +156,7 @@ TEST(LineParser, TakesEachValidLineAndStopsAtAnyOther) {
   uint32_t cells = 1;
   KeyTree keys;
   const uint32_t cell = keys.add({"n"}, cells);
-  for (const Vectors vectors : {Vectors::Sse2, best_vectors()}) {
+  for (const Vectors vectors : {Vectors::Sse2, std::min(Vectors::Avx2, best_vectors()), best_vectors()}) {
     for (const std::string_view bad :
          {R"({"n":01})", R"({"n":1,})", R"({"n":"a})", R"({n":1})", R"({"n"1})", R"({"n":})", R"({"n":1}})",
           R"({"n":1"})", R"({"n":1 "a":2})", "{\"n\":1,\n\"a\":2}", "{\"a\":[\n]}", "[]", ""}) {

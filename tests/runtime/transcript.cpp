@@ -122,7 +122,7 @@ std::string up_to_refusal(std::string_view transcript) {
 }
 
 std::vector<Scenario> equivalent_scenarios(const Scenario& scenario) {
-  std::vector<Scenario> scenarios(6, scenario);
+  std::vector<Scenario> scenarios(7, scenario);
   scenarios[0].options.vectors = std::nullopt;
   scenarios[1].options.vectors = Vectors::Sse2;
   scenarios[3].piece_bytes = 1;
@@ -131,6 +131,7 @@ std::vector<Scenario> equivalent_scenarios(const Scenario& scenario) {
   scenarios[4].options.window_bytes = 300;
   scenarios[5].options.jobs = 3;
   scenarios[5].options.part_bytes = 8;
+  scenarios[6].options.vectors = std::min(Vectors::Avx2, best_vectors());
   return scenarios;
 }
 
