@@ -16,6 +16,13 @@ using runtime::Prospect;
 
 namespace {
 
+// Unlike std::popcount, this is no library call on a processor of unknown age.
+uint64_t count_bits(uint64_t word) {
+  word -= word >> 1 & 0x5555555555555555;
+  word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
+  return ((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56;
+}
+
 // Relations on a range of states, as square matrices of bits.
 class Matrices {
  public:
@@ -45,16 +52,17 @@ class Matrices {
   }
 
   void add_product(const Bits& left, const Bits& right, Bits& into) const {
-    uint64_t steps = size_t{size_} * width_;
+    uint64_t edges = 0;
+    for (const uint64_t word : left) edges += count_bits(word);
+    budget_.spend((size_ + edges) * width_ / 2);
+    if (width_ == 1 && 16 * edges > size_t{size_} * size_) return add_dense_product(left, right, into);
     for (uint32_t row = 0; row < size_; ++row) {
       uint64_t* target = &into[size_t{row} * width_];
       for_each_in_row(left, row, [&](uint32_t middle) {
         const uint64_t* source = &right[size_t{middle} * width_];
         for (uint32_t word = 0; word < width_; ++word) target[word] |= source[word];
-        steps += width_;
       });
     }
-    budget_.spend(steps / 2);
   }
 
   Bits product(const Bits& left, const Bits& right) const {
@@ -64,6 +72,30 @@ class Matrices {
   }
 
  private:
+  // Takes four rows of `right` at a time, from a table of their unions, so that no branch depends on a bit.
+  void add_dense_product(const Bits& left, const Bits& right, Bits& into) const {
+    constexpr uint32_t kRows = 4;
+    constexpr uint32_t kUnions = 1 << kRows;
+    uint64_t unions[64 / kRows][kUnions];
+    const uint32_t groups = (size_ + kRows - 1) / kRows;
+    for (uint32_t group = 0; group < groups; ++group) {
+      unions[group][0] = 0;
+#pragma GCC unroll 4
+      for (uint32_t row = 0; row < kRows; ++row) {
+        const uint64_t added = right[std::min(group * kRows + row, size_ - 1)];
+#pragma GCC unroll 8
+        for (uint32_t fewer = 0; fewer < 1U << row; ++fewer)
+          unions[group][fewer | 1 << row] = unions[group][fewer] | added;
+      }
+    }
+    for (uint32_t row = 0; row < size_; ++row) {
+      uint64_t bits = left[row];
+      uint64_t reached = 0;
+      for (uint32_t group = 0; group < groups; ++group, bits >>= kRows) reached |= unions[group][bits % kUnions];
+      into[row] |= reached;
+    }
+  }
+
   template <class Visit>
   void for_each_in_row(const Bits& matrix, uint32_t row, const Visit& visit) const {
     for (uint32_t word = 0; word < width_; ++word) {
@@ -144,7 +176,7 @@ class Saturation {
     if (!added) return;
     budget_.hold((constants_ + found.size()) * (wanted_.bytes() + unwanted_.bytes()) + 100 * found.indices());
     uint32_t weight = 0;
-    for (const uint64_t word : found[found.indices() - 1].unwanted) weight += std::popcount(word);
+    for (const uint64_t word : found[found.indices() - 1].unwanted) weight += count_bits(word);
     waiting_.emplace(weight, sort, found.indices() - 1);
   }
 
