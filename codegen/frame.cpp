@@ -15,7 +15,8 @@ Frame::Frame(const std::vector<MachineLayout>& layouts, const Guards& guards, bo
     if (machine == nullptr) continue;
     if (!layouts[at].is_query() || !layouts[at].stateless)
       hedges_[at].width = width_for(machine->automaton.hedges() - 1);
-    if (layouts[at].call_settles_letter && !has_memo) letters_[at].width = width_for(machine->automaton.letters.size() - 1);
+    if (layouts[at].call_settles_letter && !has_memo)
+      letters_[at].width = width_for(machine->automaton.letters.size() - 1);
     contexts_[at].width = width_for(machine->contexts.count() - 1);
   }
 }

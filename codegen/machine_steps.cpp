@@ -159,7 +159,8 @@ void append_node(NodeTests& outer) {
     writer.for_each_machine(tests, [&](size_t index) { writer.append_node(index, tests); });
   });
   if (!outer.values.module().standalone) return;
-  outer.values.function().store("i8", outer.values.sources().call.empty() ? "0" : "1", "%core", offsetof(Core, matched));
+  outer.values.function().store("i8", outer.values.sources().call.empty() ? "0" : "1", "%core",
+                                offsetof(Core, matched));
 }
 
 std::string pending_letters_function(ModuleParts& module) {

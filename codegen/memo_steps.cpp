@@ -46,7 +46,8 @@ BitWords observe(NodeTests& tests) {
   }
   for (size_t at = 0; at < words.size() && kind == NodeKind::MatchedCall; ++at) {
     const Operand of_call = f.load("i64", tests.values.sources().call, module.frame.bits() + 8 * at);
-    words[at] = f.value("or i64 {}, {}", words[at], f.value("and i64 {}, {}", of_call, static_cast<int64_t>(saved[at])));
+    words[at] =
+        f.value("or i64 {}, {}", words[at], f.value("and i64 {}, {}", of_call, static_cast<int64_t>(saved[at])));
   }
   return words;
 }
@@ -58,18 +59,20 @@ void store_words(FunctionText& f, const BitWords& words, const Operand& base, in
 // The first entry in the bucket of a step.
 class Lookup {
  public:
-  Lookup(const ModuleParts& module, FunctionText& function, const Operand& top, const Operand& other, const BitWords& bits)
+  Lookup(const ModuleParts& module, FunctionText& function, const Operand& top, const Operand& other,
+         const BitWords& bits)
       : module_(module), f_(function) {
     // Ids are scattered already, and `top` is what the step before has to wait for, so it joins last and as it is.
     Operand hash = f_.value("mul i64 {}, {}", other, static_cast<int64_t>(0xD6E8FEB86659FD93));
     for (const Operand& word : bits) {
       const Operand wide = f_.value("zext i64 {} to i128", f_.value("xor i64 {}, {}", hash, word));
       const Operand product = f_.value("mul i128 {}, {}", wide, 0x9E3779B97F4A7C15);
-      hash = f_.value("trunc i128 {} to i64", f_.value("xor i128 {}, {}", product, f_.value("lshr i128 {}, 64", product)));
+      hash =
+          f_.value("trunc i128 {} to i64", f_.value("xor i128 {}, {}", product, f_.value("lshr i128 {}, 64", product)));
     }
     const Operand table = f_.load("ptr", "%core", offsetof(Core, memo));
     const Operand index = f_.value("and i64 {}, {}", f_.value("xor i64 {}, {}", f_.opaque(hash), top),
-                                    f_.load("i64", table, offsetof(MemoTable, mask)));
+                                   f_.load("i64", table, offsetof(MemoTable, mask)));
     bucket = f_.value("getelementptr i32, ptr {}, i64 {}", f_.load("ptr", table, offsetof(MemoTable, buckets)), index);
     entry_ = f_.value("getelementptr i8, ptr {}, i64 {}", f_.load("ptr", table, offsetof(MemoTable, entries)),
                       f_.load_number(4, bucket, 0));
@@ -96,8 +99,8 @@ class Lookup {
     const int64_t state = sizeof(MemoEntry) + 8 * module_.observations->words();
     Operand id = f_.load("i64", entry_, state);
     f_.store("i64", id, top, frame.state());
-    f_.line("call void @llvm.memcpy.inline.p0.p0.i64(ptr {}, ptr {}, i64 {}, i1 false)", f_.address(top, frame.state() + 8),
-            f_.address(entry_, state + 8), std::max(frame.state_bytes(), 8U) - 8);
+    f_.line("call void @llvm.memcpy.inline.p0.p0.i64(ptr {}, ptr {}, i64 {}, i1 false)",
+            f_.address(top, frame.state() + 8), f_.address(entry_, state + 8), std::max(frame.state_bytes(), 8U) - 8);
     f_.update(entry_, offsetof(MemoEntry, hits), "add", "1");
     return id;
   }
@@ -106,7 +109,8 @@ class Lookup {
 
  private:
   void compare(int64_t offset, const Operand& wanted) {
-    differences_ = f_.value("or i64 {}, {}", differences_, f_.value("xor i64 {}, {}", f_.load("i64", entry_, offset), wanted));
+    differences_ =
+        f_.value("or i64 {}, {}", differences_, f_.value("xor i64 {}, {}", f_.load("i64", entry_, offset), wanted));
   }
 
   const ModuleParts& module_;
@@ -138,10 +142,12 @@ std::string advance_functions(ModuleParts& module) {
     f.line("store i64 0, ptr %alert");
     NodeTests tests(module, f, {kind, "", "%level", kind == NodeKind::MatchedCall ? "%inner" : ""});
     tests.observed = f.address("%core", offsetof(Core, observed));
-    kind == NodeKind::PendingCall ? tests.in_both_modes([](NodeTests& mode) { enter_call(mode, "%inner"); }) : append_node(tests);
+    kind == NodeKind::PendingCall ? tests.in_both_modes([](NodeTests& mode) { enter_call(mode, "%inner"); })
+                                  : append_node(tests);
     f.line("ret i64 {}", f.load("i64", "%alert", 0));
-    text += f.definition(fmt::format("internal i64 @nwp.advance{}(ptr noalias %core, ptr %level, ptr %inner) nounwind{}",
-                                     static_cast<int>(step_of(kind)), kind == NodeKind::StrayReturn ? " noinline optnone" : ""));
+    text += f.definition(
+        fmt::format("internal i64 @nwp.advance{}(ptr noalias %core, ptr %level, ptr %inner) nounwind{}",
+                    static_cast<int>(step_of(kind)), kind == NodeKind::StrayReturn ? " noinline optnone" : ""));
   }
   return text;
 }
@@ -155,7 +161,8 @@ void step_through_memo(NodeTests& tests, const Operand& top) {
   if (node.kind == NodeKind::PendingCall) store_words(f, bits, top, module.frame.bits());
   const auto id_in = [&](const Operand& frame) { return f.load("i64", frame, module.frame.state()); };
   const Operand level_id = id_in(node.level);
-  Lookup lookup = node.call.empty() ? Lookup(module, f, level_id, step, bits) : Lookup(module, f, id_in(node.call), level_id, bits);
+  Lookup lookup =
+      node.call.empty() ? Lookup(module, f, level_id, step, bits) : Lookup(module, f, id_in(node.call), level_id, bits);
   if (node.kind != NodeKind::PendingCall) lookup.miss_if_awaited(top);
   const std::string done = f.new_label();
   f.when(lookup.is_missing(), true, [&] {
@@ -170,8 +177,8 @@ void step_through_memo(NodeTests& tests, const Operand& top) {
 }
 
 // Calls and returns follow no pattern that a processor could learn, so this loop has no branch on an event's kind. Each
-// event is tested both as a return and as the start of a node, and masks pick one result. Each also fills the frame above
-// the top, which only a call goes on to use. Nothing else changes before the step is known to be in the memo.
+// event is tested both as a return and as the start of a node, and masks pick one result. Each also fills the frame
+// above the top, which only a call goes on to use. Nothing else changes before the step is known to be in the memo.
 std::string take_known_function(ModuleParts& module) {
   if (!has_take_known(module)) return "";
   static_assert(static_cast<int>(EventKind::Call) == static_cast<int>(MemoStep::Call) &&
@@ -205,7 +212,8 @@ std::string take_known_function(ModuleParts& module) {
     return f.value("getelementptr i8, ptr {}, i64 {}", from, f.value("and i64 {}, {}", mask, bytes));
   };
   const auto for_return = [&](const Operand& chosen, const Operand& otherwise) {
-    return f.value("xor i64 {}, {}", otherwise, f.value("and i64 {}, {}", if_return, f.value("xor i64 {}, {}", chosen, otherwise)));
+    return f.value("xor i64 {}, {}", otherwise,
+                   f.value("and i64 {}, {}", if_return, f.value("xor i64 {}, {}", chosen, otherwise)));
   };
   const Operand level = moved("%top", if_return, -int64_t{frame.bytes()});
   stop_if(f.value("icmp ult ptr {}, {}", level, f.load("ptr", "%core", offsetof(Core, base))));
@@ -223,7 +231,8 @@ std::string take_known_function(ModuleParts& module) {
     if (tests.values.always) return;
     const Operand before = f.value("add i64 %taken, {}", f.load("i64", "%core", offsetof(Core, events)));
     f.store("i64", f.value("add i64 {}, 1", before), above, offsetof(runtime::FrameHeader, event));
-    f.store("i64", f.load("i64", f.value("getelementptr i64, ptr %places, i64 %taken"), 0), above, offsetof(runtime::FrameHeader, place));
+    f.store("i64", f.load("i64", f.value("getelementptr i64, ptr %places, i64 %taken"), 0), above,
+            offsetof(runtime::FrameHeader, place));
   });
   stop_if(f.value("icmp ne i64 {}, 0", f.load("i64", "%alert", 0)));
 
@@ -250,9 +259,11 @@ Operand describe_memo(ModuleParts& module) {
   using runtime::MemoCode;
   if (module.observations == nullptr) return "null";
   Record advance;
-  for (size_t step = 0; step < std::size(MemoCode{}.advance); ++step) advance.pointer(fmt::format("@nwp.advance{}", step));
+  for (size_t step = 0; step < std::size(MemoCode{}.advance); ++step)
+    advance.pointer(fmt::format("@nwp.advance{}", step));
   return module.globals.record(record_of(
-      fill(&MemoCode::advance, advance), fill(&MemoCode::take_known, has_take_known(module) ? "@nwp.take_known" : "null"),
+      fill(&MemoCode::advance, advance),
+      fill(&MemoCode::take_known, has_take_known(module) ? "@nwp.take_known" : "null"),
       fill(&MemoCode::bit_words, module.observations->words()), fill(&MemoCode::state_offset, module.frame.state()),
       fill(&MemoCode::state_bytes, module.frame.state_bytes()), fill(&MemoCode::entry_bytes, entry_bytes(module))));
 }

@@ -114,7 +114,9 @@ class FunctionText {
   // Combines the i64 at an address with `operand`, and gives the result.
   Operand update(const Operand& base, int64_t offset, const char* operation, const Operand& operand);
   // The same i64, of which LLVM then knows nothing. That keeps it from turning masks into branches.
-  Operand opaque(const Operand& word) { return value("call i64 asm \"\", \"=r,0\"(i64 {}) nounwind willreturn memory(none)", word); }
+  Operand opaque(const Operand& word) {
+    return value("call i64 asm \"\", \"=r,0\"(i64 {}) nounwind willreturn memory(none)", word);
+  }
 
   std::string new_label() { return fmt::format("b{}", names_++); }
   void begin(const std::string& label) { body_ += label + ":\n"; }

@@ -32,7 +32,8 @@ void NodeTests::in_both_modes(const std::function<void(NodeTests&)>& work) {
 
 Operand NodeTests::answer(const Observations::Question& question) {
   const Observations::Bits bits = module_.observations->ask(question, values.sources().kind);
-  const Operand shifted = function_.value("lshr i64 {}, {}", function_.load("i64", observed, 8 * bits.word), bits.shift);
+  const Operand shifted =
+      function_.value("lshr i64 {}, {}", function_.load("i64", observed, 8 * bits.word), bits.shift);
   return function_.value("and i64 {}, {}", shifted, bits.mask() >> bits.shift);
 }
 

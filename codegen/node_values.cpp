@@ -96,16 +96,18 @@ void NodeValues::keep(Slot from, const Frame::KeptSlot& place, const Operand& fr
   if (module_.guards.type(from) != Type::String) return;
   f.store("i64", field.high, frame, place.value + 8);
   f.store_number(4, field.size, frame, place.value + offsetof(Kept, size));
-  f.when(f.value("icmp ugt i64 {}, {}", f.value("and i64 {}, {}", field.size, if_needed), Kept::kInlineBytes), true, [&] {
-    const Operand size =
-        place.whole ? field.size : f.value("call i64 @llvm.umin.i64(i64 {}, i64 {})", field.size, Kept::kReportedBytes);
-    const Operand buffer = f.address(frame, place.buffer);
-    const Operand failed = f.value("call i64 @nwp_keep_v2(ptr {}, ptr {}, i64 {})", buffer, field.text, size);
-    f.when(f.value("icmp ne i64 {}, 0", failed), true, [&] {
-      f.store("i32", "0", frame, place.value + offsetof(Kept, size));
-      f.update("%alert", 0, "or", failed);
-    });
-  });
+  f.when(
+      f.value("icmp ugt i64 {}, {}", f.value("and i64 {}, {}", field.size, if_needed), Kept::kInlineBytes), true, [&] {
+        const Operand size = place.whole
+                                 ? field.size
+                                 : f.value("call i64 @llvm.umin.i64(i64 {}, i64 {})", field.size, Kept::kReportedBytes);
+        const Operand buffer = f.address(frame, place.buffer);
+        const Operand failed = f.value("call i64 @nwp_keep_v2(ptr {}, ptr {}, i64 {})", buffer, field.text, size);
+        f.when(f.value("icmp ne i64 {}, 0", failed), true, [&] {
+          f.store("i32", "0", frame, place.value + offsetof(Kept, size));
+          f.update("%alert", 0, "or", failed);
+        });
+      });
 }
 
 }  // namespace nwp::codegen

@@ -35,7 +35,8 @@ Observations::Bits Observations::ask(const Question& question, NodeKind asker) {
   answer.askers |= 1U << static_cast<int>(asker);
   if (!added) return answer.bits;
   const Slot* numbered = std::get_if<Slot>(&question);
-  const std::vector<Slot> slots = numbered != nullptr ? std::vector{*numbered} : guards_.slots(std::get<AtomId>(question));
+  const std::vector<Slot> slots =
+      numbered != nullptr ? std::vector{*numbered} : guards_.slots(std::get<AtomId>(question));
   answer.reads_return = std::ranges::count(slots, Source::Return, &Slot::source) != 0;
   next_.width = numbered != nullptr ? width_of_number(sets_, *numbered) : 1;
   if (next_.shift + next_.width > 64) next_ = {next_.word + 1, 0, next_.width};

@@ -116,8 +116,8 @@ class StepWriter {
                                                                      : runtime::EventKind::Return;
     const Operand run = f_.load("ptr", "%core", offsetof(Core, values));
     f_.update("%alert", 0, "or",
-           f_.value("call i64 @nwp_remember_v2(ptr {}, i8 zeroext {}, ptr %values, i64 {}, i64 %place)", run,
-                    static_cast<int>(event), passed));
+              f_.value("call i64 @nwp_remember_v2(ptr {}, i8 zeroext {}, ptr %values, i64 {}, i64 %place)", run,
+                       static_cast<int>(event), passed));
   }
 
   ModuleParts& module_;

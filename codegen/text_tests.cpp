@@ -70,7 +70,9 @@ Operand number_in_table(const FieldOperands& subject, const ConstantSets::Table&
   FunctionText& f = function;
   const Operand turned = f.value("call i64 @llvm.fshl.i64(i64 {0}, i64 {0}, i64 29)", subject.high);
   const Operand sum = f.value("add i64 {}, {}", f.value("add i64 {}, {}", subject.word, turned), subject.size);
-  const Operand place = f.value("lshr i64 {}, {}", f.value("mul i64 {}, {}", sum, static_cast<int64_t>(table.multiplier)), std::countl_zero(table.mask));
+  const Operand place =
+      f.value("lshr i64 {}, {}", f.value("mul i64 {}, {}", sum, static_cast<int64_t>(table.multiplier)),
+              std::countl_zero(table.mask));
   const Operand entry = f.value("getelementptr [{} x i8], ptr {}, i64 {}", sizeof(PerfectEntry), table.entries, place);
   const FieldOperands constant = {.word = f.load("i64", entry, offsetof(PerfectEntry, word)),
                                   .high = f.load("i64", entry, offsetof(PerfectEntry, high)),

@@ -35,8 +35,8 @@ class Session {
   std::unique_ptr<LazyEngine> lazy_engine_;
   std::unique_ptr<ValueEngine> value_engine_;
   std::vector<uint32_t> tallies_;  // their machines
-  std::vector<uint64_t> counts_;  // by machine
-  std::vector<bool> is_split_;    // by property: several queries look for its offenders
+  std::vector<uint64_t> counts_;   // by machine
+  std::vector<bool> is_split_;     // by property: several queries look for its offenders
 };
 
 // Events of one trace, each with a row of `width` values.
@@ -47,7 +47,9 @@ struct EventBatch {
   const Place* places;
   size_t count;
 
-  EventBatch after(size_t taken) const { return {kinds + taken, values + taken * width, width, places + taken, count - taken}; }
+  EventBatch after(size_t taken) const {
+    return {kinds + taken, values + taken * width, width, places + taken, count - taken};
+  }
 };
 
 class Tracker;

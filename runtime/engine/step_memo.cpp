@@ -39,8 +39,8 @@ StepMemo::StepMemo(const Code& code, std::span<const uint32_t> tallies, uint64_t
     : MemoTable{},
       code_(code),
       memo_(*code.memo),
-      most_entries_(std::bit_floor(
-          std::max<uint64_t>(std::min(most_bytes / kOverhead, kMostEntryBytes) / memo_.entry_bytes, 4))),
+      most_entries_(
+          std::bit_floor(std::max<uint64_t>(std::min(most_bytes / kOverhead, kMostEntryBytes) / memo_.entry_bytes, 4))),
       first_id_(next_id(ids_)),
       tallies_(tallies),
       counts_(code.machines.size) {
@@ -52,7 +52,8 @@ StepMemo::StepMemo(const Code& code, std::span<const uint32_t> tallies, uint64_t
 
 // Requires an empty table. If it throws, that table stays.
 void StepMemo::allocate(uint64_t capacity) {
-  decltype(storage_) storage(static_cast<char*>(std::aligned_alloc(kLineBytes, capacity * memo_.entry_bytes)), std::free);
+  decltype(storage_) storage(static_cast<char*>(std::aligned_alloc(kLineBytes, capacity * memo_.entry_bytes)),
+                             std::free);
   if (!storage) throw std::bad_alloc();
   counted_.resize(capacity * tally_words_);
   buckets_.resize(capacity * kBucketsPerEntry);
@@ -65,7 +66,8 @@ void StepMemo::allocate(uint64_t capacity) {
 }
 
 void StepMemo::make_room() {
-  if (used_bytes_ < capacity_ * memo_.entry_bytes && states_.size() + watchings_.size() + alerting_.size() + endings_.size() < 2 * capacity_)
+  if (used_bytes_ < capacity_ * memo_.entry_bytes &&
+      states_.size() + watchings_.size() + alerting_.size() + endings_.size() < 2 * capacity_)
     return;
   counts();
   // Where steps seldom repeat, remembering them costs more than it saves.
@@ -184,7 +186,8 @@ Alert StepMemo::step_anew(Core& core, MemoStep step, uint32_t& bucket) {
 std::string_view StepMemo::key_of_alerting(const MemoEntry& key, Core& core, const char* level) {
   key_.assign({key.top, key.other});
   key_.insert(key_.end(), core.observed, core.observed + memo_.bit_words);
-  std::ranges::copy_if(waiting_, std::back_inserter(key_), [&](uint32_t query) { return level < core.base + core.machine(query).reach; });
+  std::ranges::copy_if(waiting_, std::back_inserter(key_),
+                       [&](uint32_t query) { return level < core.base + core.machine(query).reach; });
   return {reinterpret_cast<const char*>(key_.data()), key_.size() * sizeof key_[0]};
 }
 

@@ -12,7 +12,8 @@
 // Steps all the deterministic machines of a monitor at once, by remembering what they did before.
 //
 // The cells of all machines in one frame make a state, and each state has an id. Generated code tests an event's
-// fields, which gives a few bits, and looks for the entry with those bits and the ids of the frames that the step reads:
+// fields, which gives a few bits, and looks for the entry with those bits and the ids of the frames that the step
+// reads:
 //
 //   a call       (top, bits)          ->  the state of the new frame
 //   an event     (top, bits)          ->  the new state of the top frame

@@ -1,7 +1,7 @@
 #include "runtime/json/line_parser.h"
 
-#include "runtime/json/record_ends.h"
 #include "runtime/json/quick_parser.h"
+#include "runtime/json/record_ends.h"
 
 namespace nwp::runtime {
 namespace {

@@ -7,9 +7,9 @@
 #include "runtime/json/scan.h"
 #include "runtime/json/shape_steps.h"
 
-// Within a record each value starts where the last one ended, so the processor mostly waits. Records are independent, so
-// the fastest parsers take a few of them through one step before the next. These guess where the next few of a Window
-// end. A guess is right if a record that starts after the one before also ends there.
+// Within a record each value starts where the last one ended, so the processor mostly waits. Records are independent,
+// so the fastest parsers take a few of them through one step before the next. These guess where the next few of a
+// Window end. A guess is right if a record that starts after the one before also ends there.
 namespace nwp::runtime {
 
 class RecordEnds {
@@ -59,7 +59,8 @@ class ElementEnds : public RecordEnds {
   ElementEnds(const char* text, const char* end, const Gap& gap)
       : RecordEnds(text + gap.size, end,
                    [&gap](const char* block) {
-                     return Instructions::bytes_that_are(block, ',') & Instructions::bytes_that_are(block + gap.size, '{');
+                     return Instructions::bytes_that_are(block, ',') &
+                            Instructions::bytes_that_are(block + gap.size, '{');
                    }),
         gap_(gap) {
     if (!gap.is_at(text)) count_ = 0;

@@ -12,7 +12,9 @@ namespace {
 
 template <class Instructions>
 bool fits(const Instructions& instructions, const ShapeStep& step, bool is_long, const char* text) {
-  return (~(is_long ? instructions.more_bytes_within(text, step.least, step.spread) : instructions.bytes_within(text, step.least, step.spread)) & step.mask) == 0;
+  return (~(is_long ? instructions.more_bytes_within(text, step.least, step.spread)
+                    : instructions.bytes_within(text, step.least, step.spread)) &
+          step.mask) == 0;
 }
 
 // The end of the value in a hole, or null if it is of another kind.
@@ -198,7 +200,8 @@ constexpr ShapeMatchers kMatchers = {Instructions::template compiled<match_recor
 }  // namespace
 
 ShapeMatchers shape_matchers(Vectors vectors) {
-  return with_instructions(vectors, []<class Instructions>(std::type_identity<Instructions>) { return kMatchers<Instructions>; });
+  return with_instructions(
+      vectors, []<class Instructions>(std::type_identity<Instructions>) { return kMatchers<Instructions>; });
 }
 
 }  // namespace nwp::runtime

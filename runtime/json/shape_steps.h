@@ -74,10 +74,10 @@ struct ShapeMatch {
 
 // Where a walk leaves what it finds.
 struct ShapeOutput {
-  Scalar* holes = nullptr;   // scratch, with room for the holes of kMostLines records
-  Scalar* values = nullptr;  // the columns of each line, one line after another
+  Scalar* holes = nullptr;               // scratch, with room for the holes of kMostLines records
+  Scalar* values = nullptr;              // the columns of each line, one line after another
   uint32_t line_feeds[kMostLines] = {};  // within each element
-  bool escapes = false;      // set if a value may be an EscapedString
+  bool escapes = false;                  // set if a value may be an EscapedString
 };
 
 // The text must lie in a Window.

@@ -115,7 +115,9 @@ size_t Shapes::match_elements(JsonCursor& cursor, const Gap& gap) {
   out_.escapes = false;
   const char* end = cursor.position();
   const size_t count = matchers_.elements(first_, end, cursor.end_of_unchecked(), gap, out_);
-  return accept(cursor, count, {end, std::reduce(out_.line_feeds, out_.line_feeds + count, static_cast<uint32_t>(count * gap.line_feeds))});
+  return accept(
+      cursor, count,
+      {end, std::reduce(out_.line_feeds, out_.line_feeds + count, static_cast<uint32_t>(count * gap.line_feeds))});
 }
 
 size_t Shapes::accept(JsonCursor& cursor, size_t count, const Parsed& parsed) {

@@ -76,7 +76,8 @@ class Shapes {
     --lines_to_skip_;
     return 0;
   }
-  // Likewise for the next elements of an array. The cursor is at the end of the one before, and stays at that of the last.
+  // Likewise for the next elements of an array. The cursor is at the end of the one before, and stays at that of the
+  // last.
   size_t take_elements(JsonCursor& cursor, const Gap& gap) {
     if (first_ == nullptr) return 0;
     if (lines_to_skip_ == 0) return match_elements(cursor, gap);

@@ -86,7 +86,8 @@ void Assembler::give_up_oldest(std::string_view occasion) {
   Entry& entry = by_age_.front();
   const std::string lack = court_.examine(entry.trace);
   undecided_.add(entry.trace.key(), court_.examined_spans());
-  court_.report_undecided(remove(entry), concat(occasion, ", ", lack.empty() ? "it had not yet been quiet for --quiet-time" : lack));
+  court_.report_undecided(remove(entry),
+                          concat(occasion, ", ", lack.empty() ? "it had not yet been quiet for --quiet-time" : lack));
 }
 
 void Assembler::give_up_all(std::string_view occasion) {

@@ -27,7 +27,9 @@ ReadOptions for_small_texts(ReadOptions options) {
   return options;
 }
 
-std::string_view flaw_of(const Resource* owner) { return owner != nullptr && owner->flaw != nullptr ? owner->flaw : ""; }
+std::string_view flaw_of(const Resource* owner) {
+  return owner != nullptr && owner->flaw != nullptr ? owner->flaw : "";
+}
 
 // Visits the list of a ResourceSpans or a ScopeSpans, and returns its other fields. If those lie apart, they are in
 // `joined`.
@@ -121,7 +123,8 @@ void Intake::take_record(const SpanStore::Trace& trace, TraceKey key, const Span
 void Intake::take_resource_spans(std::string_view message) {
   const PackedOwner resource = resource_of(split_list(message, joined_heading_, [](std::string_view) {}));
   otlp::for_each(message, otlp::kScopeSpans, [&](std::string_view spans) {
-    const std::string_view heading = split_list(spans, joined_heading_, [this](std::string_view span) { take_span(span); });
+    const std::string_view heading =
+        split_list(spans, joined_heading_, [this](std::string_view span) { take_span(span); });
     arrivals_.end_run(scope_of(heading), resource);
   });
 }

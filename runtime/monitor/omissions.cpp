@@ -72,7 +72,8 @@ void Omissions::observe_texts(Watch& watch, const Value* values, size_t width, s
     }
     for (const Value* value : std::span(picked.data(), picks)) {
       const uint64_t hash = hash_of(value->text, value->size);
-      if (std::exchange(watch.known[hash % watch.known.size()], hash) != hash) examine(watch, {value->text, value->size});
+      if (std::exchange(watch.known[hash % watch.known.size()], hash) != hash)
+        examine(watch, {value->text, value->size});
     }
   }
 }

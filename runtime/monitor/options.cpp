@@ -83,7 +83,7 @@ Options parse_options(const Program& program, int argc, char** argv) {
   add_limit_flags(flags, options.read.limits);
   flags.add_number("--max-remembered-bytes", "values kept by rules that relate nodes", options.most_remembered_bytes,
                    1);
-  flags.add_number("--cache-bytes", "remembered steps of nondeterministic automata", options.cache_bytes, 0);
+  flags.add_number("--cache-bytes", "remembered steps of automata", options.cache_bytes, 0);
 
   options.files = flags.parse(argc, argv);
   if (!help && !version) check_live_flags(options.live);

@@ -13,9 +13,7 @@ class Tape::Trace final : public TraceSink {
   void feed(EventKind kind, const Value* values, Place place) override {
     tape_.add_events(number_, {&kind, values, tape_.width_, &place, 1});
   }
-  void feed_all(const EventBatch& batch) override {
-    tape_.add_events(number_, batch);
-  }
+  void feed_all(const EventBatch& batch) override { tape_.add_events(number_, batch); }
   void finish() override { tape_.entries_.push_back({Act::Finish, number_}); }
 
  private:
@@ -89,7 +87,8 @@ void Tape::play(Sink& sink, Place shift) {
         traces[subject] = sink.open(std::move(origins_[subject]));
         break;
       case Act::Feed:
-        traces[subject]->feed_all({kinds_.data() + event, values_.data() + event * width_, width_, places_.data() + event, count});
+        traces[subject]->feed_all(
+            {kinds_.data() + event, values_.data() + event * width_, width_, places_.data() + event, count});
         event += count;
         break;
       case Act::Finish:

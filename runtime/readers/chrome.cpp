@@ -37,7 +37,8 @@ class ChromeReader {
       record_.add_column(field.key.view() == "time" ? std::vector<KeyPath>() : paths_of(field.key.view()));
     }
     for (uint32_t field = 0; field < in_.fields.size(); ++field) {
-      if (in_.fields[field].key.view() != "time") row_plan_.add(in_.fields, field, kFirstFieldColumn + field, RowPlan::Rank::Overrides);
+      if (in_.fields[field].key.view() != "time")
+        row_plan_.add(in_.fields, field, kFirstFieldColumn + field, RowPlan::Rank::Overrides);
     }
     if (in_.options.with_async) {
       for (const char* key : {"cat", "scope", "id", "id2.global", "id2.local"}) record_.add_column(paths_of(key));
@@ -202,7 +203,8 @@ class ChromeReader {
 
   void learn_gap() {
     const std::string_view text = end_of_record_ < cursor_.offset() ? cursor_.text_since(end_of_record_) : "";
-    if (!text.starts_with(',') || text.size() > Gap::kMostBytes || !std::ranges::all_of(text.substr(1), is_space)) return;
+    if (!text.starts_with(',') || text.size() > Gap::kMostBytes || !std::ranges::all_of(text.substr(1), is_space))
+      return;
     gap_.size = text.copy(gap_.bytes, text.size());
     gap_.line_feeds = std::ranges::count(text, '\n');
   }
@@ -251,12 +253,15 @@ class ChromeReader {
     const RecentThread ids = {packed_id(columns[kProcessColumn]), packed_id(columns[kThreadColumn])};
     const RecentThread& recent = recent_[ids.slot()];
     if (known == 0 || known >= kAsync || !recent.has_ids_of(ids) || recent.found == nullptr) return false;
-    auto* record = new (arena_.room_for(most_bytes)) ChromeRecord{.place = place, .phase = static_cast<Phase>(known - 1)};
-    if (!microseconds_to_nanoseconds(columns[kTimeColumn], record->time) || record->time == ChromeRecord::kNever) return false;
+    auto* record =
+        new (arena_.room_for(most_bytes)) ChromeRecord{.place = place, .phase = static_cast<Phase>(known - 1)};
+    if (!microseconds_to_nanoseconds(columns[kTimeColumn], record->time) || record->time == ChromeRecord::kNever)
+      return false;
     if (record->phase == Phase::Complete) {
       int64_t duration = 0;
-      if (!microseconds_to_nanoseconds(columns[kDurationColumn], duration) || duration < 0 || duration == ChromeRecord::kNever ||
-          is_finer_than_nanoseconds(columns[kTimeColumn]) || is_finer_than_nanoseconds(columns[kDurationColumn]) ||
+      if (!microseconds_to_nanoseconds(columns[kDurationColumn], duration) || duration < 0 ||
+          duration == ChromeRecord::kNever || is_finer_than_nanoseconds(columns[kTimeColumn]) ||
+          is_finer_than_nanoseconds(columns[kDurationColumn]) ||
           __builtin_add_overflow(record->time, duration, &record->end) || record->end == ChromeRecord::kNever)
         return false;
     }

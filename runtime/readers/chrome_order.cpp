@@ -215,8 +215,8 @@ class NameMatcher {
 
 }  // namespace
 
-void put_in_order(ChromeThread& thread, Sink& sink, bool enclosed) {
-  if (!enclosed && !thread.is_async && thread.completes.empty()) {
+void put_in_order(ChromeThread& thread, Sink& sink, bool may_nest_plainly) {
+  if (may_nest_plainly && !thread.is_async && thread.completes.empty()) {
     thread.nests_plainly = link_plain_marks(thread.marks);
     if (thread.nests_plainly) return;
     for (ChromeRecord* mark : thread.marks) mark->end = ChromeRecord::kNever;

@@ -55,7 +55,7 @@ void replay_process(const std::vector<ChromeThread*>& threads, const ChromeProfi
   for (ChromeThread* thread : threads) roots.push_back(root_of(*thread));
   std::ranges::sort(roots, {}, [](const ThreadRoot& root) { return std::pair(root.first->time, root.first->place); });
   for (const ThreadRoot& root : roots) {
-    put_in_order(*root.thread, reading.sink, true);
+    put_in_order(*root.thread, reading.sink, false);
     feed_root(EventKind::Call, root, profile, reading.fields, trace);
     replay(*root.thread, reading, rows, trace, root.end);
     feed_root(EventKind::Return, root, profile, reading.fields, trace);
@@ -84,7 +84,7 @@ void replay(ChromeProfile& profile, const Reading& reading, const Rows& rows, co
     if (joins_process(first)) {
       replay_process(threads, profile, reading, rows, *trace);
     } else {
-      put_in_order(first, reading.sink, false);
+      put_in_order(first, reading.sink, reading.options.vectors.has_value());
       replay(first, reading, rows, *trace);
     }
     trace->finish();

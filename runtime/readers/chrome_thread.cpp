@@ -152,7 +152,8 @@ class EventRunner final : public Runner {
         rows_(rows),
         trace_(trace),
         time_fields_(reading.fields.with_key("time")),
-        has_plain_times_(std::ranges::all_of(time_fields_, [&](uint32_t field) { return reading.fields[field].type == FieldType::Int; })) {}
+        has_plain_times_(std::ranges::all_of(
+            time_fields_, [&](uint32_t field) { return reading.fields[field].type == FieldType::Int; })) {}
 
   bool claim() override {
     if (!rest_.thread.nests_plainly) {
@@ -180,7 +181,8 @@ class EventRunner final : public Runner {
     }
     for (const NestedEvent& event : events_) {
       if (event.end_record != nullptr) rows_.overlay(event.record->row(), &values_[at * width_]);
-      if (event.record != nullptr) load(at++, event.kind, event.end_record != nullptr ? *event.end_record : *event.record, event.time);
+      if (event.record != nullptr)
+        load(at++, event.kind, event.end_record != nullptr ? *event.end_record : *event.record, event.time);
     }
     loaded_ = at;
     return true;
@@ -209,7 +211,8 @@ class EventRunner final : public Runner {
   }
 
   void feed(size_t from, size_t to) {
-    if (has_plain_times_) return trace_.feed_all(EventBatch{kinds_.data(), values_.data(), width_, places_.data(), to}.after(from));
+    if (has_plain_times_)
+      return trace_.feed_all(EventBatch{kinds_.data(), values_.data(), width_, places_.data(), to}.after(from));
     for (size_t at = from; at < to; ++at) {
       in_.fields.convert(time_fields_, times_[at], digits_, &values_[at * width_]);
       trace_.feed(kinds_[at], &values_[at * width_], places_[at]);

@@ -43,14 +43,14 @@ struct ChromeThread {
   size_t process_size = 0;  // of the part of `name` before its colon
   bool is_async = false;
   bool spoiled = false;
-  bool nests_plainly = false;  // it has only marks, and each is one event; see put_in_order
+  bool nests_plainly = false;        // it has only marks, and each is one event; see put_in_order
   std::vector<ChromeRecord*> marks;  // B, E and instants
   std::vector<ChromeRecord*> completes;
 };
 
-// Sorts a thread's records, and gives each B the time of its E, unless the thread nests plainly. One that is `enclosed`
-// in a call never does.
-void put_in_order(ChromeThread& thread, Sink& sink, bool enclosed);
+// Sorts a thread's records, and gives each B the time of its E, unless the thread nests plainly. One that is enclosed
+// in a call may not.
+void put_in_order(ChromeThread& thread, Sink& sink, bool may_nest_plainly);
 
 // Nests the records of a thread that is in order, and feeds them to `trace`. If the thread lies in a call that returns
 // at `enclosing_end`, all its slices end by then.

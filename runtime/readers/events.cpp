@@ -93,8 +93,7 @@ class EventsReader {
     void feed_all(const EventBatch& batch) override {
       TraceSink* sink = entry_->second.sink.get();
       whole_.had_events_ = true;
-      sink != nullptr ? sink->feed_all(batch)
-                      : whole_.in_.sink.note(Note::RecordOfSpoiledTrace, batch.count);
+      sink != nullptr ? sink->feed_all(batch) : whole_.in_.sink.note(Note::RecordOfSpoiledTrace, batch.count);
     }
     void finish() override {
       whole_.current_ = entry_;

@@ -47,7 +47,7 @@ struct ReadOptions {
   EventSpelling spelling;
   Limits limits;
 
-  // These change the speed and never the result.
+  // These change the speed and never the result. With no vectors, readers take none of their fast paths.
   std::optional<Vectors> vectors = best_vectors();
   size_t window_bytes = Window::kUsualCapacity;
   uint64_t jobs = 1;              // threads; 0 for as many as are of use

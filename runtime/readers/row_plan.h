@@ -23,13 +23,16 @@ class RowPlan {
       if (!earlier.skips_empty) return true;
       may_be_set = true;
     }
-    steps_.push_back({field, static_cast<uint32_t>(column), fields[field].type == FieldType::String, rank == Rank::YieldsIfText});
+    steps_.push_back(
+        {field, static_cast<uint32_t>(column), fields[field].type == FieldType::String, rank == Rank::YieldsIfText});
     copies_ = std::max<size_t>(copies_, std::ranges::count(steps_, column, &Step::column));
     return !may_be_set;
   }
 
   // What `pack` may write for a record whose text has this size.
-  size_t most_bytes(size_t text_bytes) const { return copies_ * text_bytes + 16 * steps_.size() + 2 * Rows::kShortText; }
+  size_t most_bytes(size_t text_bytes) const {
+    return copies_ * text_bytes + 16 * steps_.size() + 2 * Rows::kShortText;
+  }
 
   // The columns must be padded. Gives the end of the row, or null if a value does not fit its field.
   [[gnu::always_inline]] char* pack(const Fields& fields, const Scalar* columns, char* row) const {

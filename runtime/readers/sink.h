@@ -68,7 +68,8 @@ class TraceSink {
   virtual ~TraceSink() = default;
   virtual void feed(EventKind kind, const Value* values, Place place) = 0;
   virtual void feed_all(const EventBatch& batch) {
-    for (size_t at = 0; at < batch.count; ++at) feed(batch.kinds[at], batch.values + at * batch.width, batch.places[at]);
+    for (size_t at = 0; at < batch.count; ++at)
+      feed(batch.kinds[at], batch.values + at * batch.width, batch.places[at]);
   }
   virtual void finish() = 0;
 };

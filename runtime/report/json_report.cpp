@@ -32,7 +32,8 @@ class JsonReport final : public Report {
     out_.write(verdicts_[verdict.property][verdict.holds ? 1 : 0], ending_of(trace, verdict));
   }
 
-  void on_holding(const TraceOrigin& trace, std::span<const uint32_t> properties, Verdict& common, const Scene& /*scene*/) override {
+  void on_holding(const TraceOrigin& trace, std::span<const uint32_t> properties, Verdict& common,
+                  const Scene& /*scene*/) override {
     const std::string_view ending = ending_of(trace, common);
     size_t size = properties.size() * ending.size();
     for (const uint32_t property : properties) size += verdicts_[property][1].size();
@@ -65,7 +66,9 @@ class JsonReport final : public Report {
     return written;
   }
 
-  bool is_current(const TraceOrigin& trace) const { return trace.file.data() == file_ && trace.name == name_; }
+  bool is_current(const TraceOrigin& trace) const {
+    return !origin_.empty() && trace.file == file_ && trace.name == name_;
+  }
 
   // The verdicts of one trace tend to come together, so the end of their lines is kept.
   const std::string& ending_of(const TraceOrigin& trace, const Verdict& verdict) {
@@ -83,7 +86,8 @@ class JsonReport final : public Report {
     if (!is_current(trace)) {
       ending_.clear();
       name_ = trace.name;
-      if (std::exchange(file_, trace.file.data()) != trace.file.data() || origin_.empty()) {
+      if (trace.file != file_ || origin_.empty()) {
+        file_ = trace.file;
         origin_ = concat(",\"file\":", json_string(trace.file), ",\"trace\":");
         name_at_ = origin_.size();
       }
@@ -96,7 +100,7 @@ class JsonReport final : public Report {
   Output& out_;
   std::vector<std::string> openings_;
   std::vector<std::array<std::string, 2>> verdicts_;  // the starts of lines, by property and by whether it holds
-  const char* file_ = nullptr;
+  std::string file_;
   std::string name_;
   std::string origin_;
   size_t name_at_ = 0;  // in origin_

@@ -18,7 +18,8 @@ class Report {
 
   virtual void on_verdict(const TraceOrigin& trace, const Verdict& verdict, const Scene& scene) = 0;
   // As Listener::on_holding.
-  virtual void on_holding(const TraceOrigin& trace, std::span<const uint32_t> properties, Verdict& common, const Scene& scene) {
+  virtual void on_holding(const TraceOrigin& trace, std::span<const uint32_t> properties, Verdict& common,
+                          const Scene& scene) {
     for (const uint32_t property : properties) {
       common.property = property;
       on_verdict(trace, common, scene);

@@ -75,8 +75,9 @@ class RequestMaker {
         random_.chance(10) ? field(otlp::kEvents, fixed(otlp::kEventTime, time()) + attributes(3)) : "",
         random_.chance(10) ? field(otlp::kEvents, field(otlp::kEventName, text())) : "",
         random_.chance(10) ? field(otlp::kLinks, field(otlp::kLinkSpanId, id(8, 30)) + attributes(4)) : "",
-        field(otlp::kStatus, (random_.chance(10) ? field(otlp::kStatusMessage, text()) : "") +
-                                 (random_.chance(30) ? number(otlp::kStatusCode, random_.below(surprise() ? 5 : 3)) : "")),
+        field(otlp::kStatus,
+              (random_.chance(10) ? field(otlp::kStatusMessage, text()) : "") +
+                  (random_.chance(30) ? number(otlp::kStatusCode, random_.below(surprise() ? 5 : 3)) : "")),
         random_.chance(50) ? std::string("\x85\x01\0\1\0\0"sv) : ""};
     if (surprise()) fields.push_back(field(otlp::kName, text()));
     if (surprise()) fields.push_back(field(otlp::kTraceId, id(16, 3)));
@@ -118,7 +119,9 @@ class RequestMaker {
     return text;
   }
 
-  uint64_t integer() { return surprise() ? ~uint64_t{0} >> random_.below(12) : random_.below(1UL << random_.below(53)); }
+  uint64_t integer() {
+    return surprise() ? ~uint64_t{0} >> random_.below(12) : random_.below(1UL << random_.below(53));
+  }
 
   // Of the type that the field of that key has.
   std::string value(std::string_view key, int level) {
@@ -264,7 +267,8 @@ TEST(Intake, GivesWhatTheDecoderOfFilesGives) {
   for (const uint64_t seed : testing::seeds(1500)) {
     // With one field fewer, a span with a status message is plain.
     const Fields fields({kFields, std::size(kFields) - seed % 2});
-    const ReadOptions options = {.with_events = seed % 5 == 0, .with_attributes = seed % 11 == 0, .with_links = seed % 7 == 0};
+    const ReadOptions options = {
+        .with_events = seed % 5 == 0, .with_attributes = seed % 11 == 0, .with_links = seed % 7 == 0};
     Witness slow(fields);
     Witness fast(fields);
     Intake intake(fields, options, fast, false);

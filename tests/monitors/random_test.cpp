@@ -22,7 +22,7 @@ struct Reported {
   std::optional<bool> holds;
   uint64_t event = 0;
   bool at_end = false;
-  std::vector<uint64_t> offenders;
+  std::vector<uint64_t> offenders;  // sorted
   std::set<Value> values;
 
   auto verdict() const { return std::tuple(holds, event, at_end); }
@@ -78,11 +78,13 @@ class Trial {
       const auto line = nlohmann::json::parse(text);
       Reported& entry = report[{std::stoul(line["trace"].get<std::string>()), line["property"]}];
       if (line.contains("value")) {
-        entry.values.insert(line["value"].get<int64_t>());
+        const auto& value = line["value"];
+        entry.values.insert(value.is_string() ? Value(value.get<std::string>()) : Value(value.get<int64_t>()));
         continue;
       }
       if (line.contains("offender")) {
-        entry.offenders.push_back(line["offender"]);
+        const uint64_t offender = line["offender"];
+        entry.offenders.insert(std::ranges::upper_bound(entry.offenders, offender), offender);
         continue;
       }
       EXPECT_FALSE(entry.holds) << "twice: " << text;
@@ -153,7 +155,6 @@ void expect_right(Trial& trial, Report& report, bool with_offenders, size_t& com
       SCOPED_TRACE(property.name + " on\n" + to_event_lines(trial.specification, trial.traces[index]));
       Reported& reported = report[{index, property.name}];
       ASSERT_EQ(reported.holds, evaluator.holds(property.formula));
-      std::ranges::sort(reported.offenders);
       ASSERT_TRUE(!with_offenders ||
                   reported.offenders == evaluator.offenders(property.formula).value_or(std::vector<uint64_t>()));
       ASSERT_TRUE(!with_offenders ||

@@ -38,6 +38,21 @@ class RecordMaker {
          member("dur", "5"), member("args", usually(R"({"n":1})", {R"({"n":[{"ph":1},{"ph":2}]})", "{}"}))});
   }
 
+  // The next of a thread whose marks come in order, and mostly nest by their names.
+  std::string mark() {
+    std::string_view phase = pick({"B", "E", "i"});
+    std::string name = text();
+    if (phase == "B") open_names_.push_back(name);
+    if (phase == "E" && !open_names_.empty()) {
+      name = open_names_.back();
+      open_names_.pop_back();
+    }
+    clock_ += random_.below(3);
+    return object_of({member("ph", concat('"', phase, '"')), member(usually("name", {"other"}), name),
+                      member("pid", "1"), member("tid", "1"), member("ts", concat(clock_)),
+                      member("args", random_.chance(50) ? "{}" : concat(R"({"m":)", random_.below(9), '}'))});
+  }
+
   std::string span() {
     const auto attribute = [this](std::string_view key, std::string_view value) {
       return object_of({member("key", concat('"', key, '"')), member("value", value)});
@@ -97,6 +112,8 @@ class RecordMaker {
 
   testing::Random random_;
   size_t rarity_;
+  std::vector<std::string> open_names_;
+  uint64_t clock_ = 0;
 };
 
 // Returns how many events it gave.
@@ -131,12 +148,14 @@ TEST(FastPaths, AgreeOnLogsWithNoSteadyOrderOfKeys) {
 }
 
 TEST(FastPaths, AgreeOnProfiles) {
-  const auto make_profile = [](RecordMaker& maker) {
-    std::string profile = "[" + maker.slice();
-    for (int record = 0; record < 500; ++record) append(profile, ',', maker.space, maker.slice());
-    return profile + ']';
-  };
-  EXPECT_GT(compare_ways(Format::Chrome, {"time:int"}, make_profile), 5000);
+  for (const auto next_record : {&RecordMaker::slice, &RecordMaker::mark}) {
+    const auto make_profile = [next_record](RecordMaker& maker) {
+      std::string profile = "[" + (maker.*next_record)();
+      for (int record = 0; record < 500; ++record) append(profile, ',', maker.space, (maker.*next_record)());
+      return profile + ']';
+    };
+    EXPECT_GT(compare_ways(Format::Chrome, {"time:int", "args.m:int"}, make_profile), 4000);
+  }
 }
 
 TEST(FastPaths, AgreeOnSpans) {
@@ -150,6 +169,9 @@ TEST(FastPaths, AgreeOnSpans) {
     return requests;
   };
   EXPECT_GT(compare_ways(Format::Otlp, {"time:int", "id", "kind", "error:bool", "a", "n.n:int"}, make_requests), 6000);
+  // Without ids, whole traces go in batches.
+  EXPECT_GT(compare_ways(Format::Otlp, {"time:int", "end:int", "kind", "error:bool", "a", "n.n:int"}, make_requests),
+            6000);
 }
 
 TEST(LineParser, TakesEachValidLineAndStopsAtAnyOther) {

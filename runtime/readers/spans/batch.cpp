@@ -17,7 +17,8 @@ SpanBatch::SpanBatch(const Fields& fields, const Rows& rows)
   };
   has_plain_fields_ = have_type(time_, FieldType::Int) && have_type(end_, FieldType::Int) &&
                       have_type(kind_, FieldType::String) && have_type(error_, FieldType::Bool) &&
-                      fields.with_key("id").empty() && fields.with_key(kTraceIdKey).empty() && fields.with_key(kParentIdKey).empty();
+                      fields.with_key("id").empty() && fields.with_key(kTraceIdKey).empty() &&
+                      fields.with_key(kParentIdKey).empty();
 }
 
 // A step of the walk is twice a node's number for its call, and one more for its return.
@@ -29,7 +30,9 @@ void SpanBatch::walk(const SpanTree& tree) {
     kinds_[position] = static_cast<EventKind>(step & 1);
     places_[position] = std::bit_cast<Place>(node.span);
     positions_[step] = position;
-    const auto choose = [](uint32_t mask, uint32_t chosen, uint32_t otherwise) { return otherwise ^ (mask & (chosen ^ otherwise)); };
+    const auto choose = [](uint32_t mask, uint32_t chosen, uint32_t otherwise) {
+      return otherwise ^ (mask & (chosen ^ otherwise));
+    };
     const uint32_t if_return = -(step & 1);
     const uint32_t called_next = choose(if_return, node.next_sibling, node.first_child);
     const uint32_t returns_next = choose(if_return, 2 * node.parent + 1, step + 1);
@@ -46,7 +49,8 @@ void SpanBatch::load_resource(const Resource* resource) {
 
 bool SpanBatch::load(const SpanTree& tree) {
   count_ = 2 * tree.spans().size();
-  if (!has_plain_fields_ || count_ == 0 || count_ * width_ > kMostValues || tree.size() != tree.spans().size()) return false;
+  if (!has_plain_fields_ || count_ == 0 || count_ * width_ > kMostValues || tree.size() != tree.spans().size())
+    return false;
   if (kinds_.size() < count_) {
     kinds_.resize(count_);
     places_.resize(count_);
@@ -74,7 +78,8 @@ bool SpanBatch::load(const SpanTree& tree) {
     copy_row(of_resource_.data(), call);
     rows_.overlay(span.row(), call);
     const std::string_view kind = name_of(span.kind);
-    for (const uint32_t field : kind_) call[field] = {.text = kind.data(), .size = static_cast<uint32_t>(kind.size()), .present = 1};
+    for (const uint32_t field : kind_)
+      call[field] = {.text = kind.data(), .size = static_cast<uint32_t>(kind.size()), .present = 1};
     for (const uint32_t field : error_) call[field] = {.integer = span.error ? 1 : 0, .present = 1};
     set_time(end_, span.end, call);
     copy_row(call, returned);

@@ -209,8 +209,9 @@ bool SpanBuilder::plan_attribute(RowPlan& plan, uint32_t number, size_t column) 
 
 bool SpanBuilder::plan_status_message(RowPlan& plan, size_t column) const {
   const uint32_t number = attribute_keys_.find(kStatusMessageKey);
-  return number == KeyMap::kMissing || (plan_fields(plan, targets_[number - 1].fields, column, RowPlan::Rank::YieldsIfText) &&
-         plan_fields(plan, targets_[number - 1].fallbacks, column, RowPlan::Rank::YieldsIfText));
+  return number == KeyMap::kMissing ||
+         (plan_fields(plan, targets_[number - 1].fields, column, RowPlan::Rank::YieldsIfText) &&
+          plan_fields(plan, targets_[number - 1].fallbacks, column, RowPlan::Rank::YieldsIfText));
 }
 
 void SpanBuilder::note_dropped(Dropped what) {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "runtime/readers/spans/formats.h"
 #include "runtime/readers/row_plan.h"
+#include "runtime/readers/spans/formats.h"
 
 namespace nwp::runtime {
 

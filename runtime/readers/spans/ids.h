@@ -44,15 +44,15 @@ struct [[gnu::packed]] SpanId {
 
 class SpanIds {
  public:
-[[gnu::always_inline]] void parse(std::string_view written, SpanId& id) {
-  uint64_t value = 0;
-  if (written.size() == 16 && from_16_hex_digits(written.begin(), value)) [[likely]] {
-    id.value = value;
-    id.digits = 16;
-  } else {
-    id = written.empty() ? SpanId{} : parse_unusual(written);
+  [[gnu::always_inline]] void parse(std::string_view written, SpanId& id) {
+    uint64_t value = 0;
+    if (written.size() == 16 && from_16_hex_digits(written.begin(), value)) [[likely]] {
+      id.value = value;
+      id.digits = 16;
+    } else {
+      id = written.empty() ? SpanId{} : parse_unusual(written);
+    }
   }
-}
   std::string text_of(SpanId id) const;
   // The first id that was not up to 64 bits of hex, or null.
   const std::string* first_name() const { return names_.empty() ? nullptr : names_[0]; }

@@ -135,7 +135,8 @@ class WireReader {
   }
   [[noreturn, gnu::noinline, gnu::cold]] static void refuse_type(uint64_t tag) {
     if (const uint64_t type = tag & 7; type > 2 && type != 5) refuse_malformed();
-    throw InputError{concat("the protobuf is not a request with spans: a field ", tag >> 3, " has the wrong wire type")};
+    throw InputError{
+        concat("the protobuf is not a request with spans: a field ", tag >> 3, " has the wrong wire type")};
   }
 
   const char* at_;

@@ -67,11 +67,11 @@ class SpanParser : public SpanBuilder {
   // An attribute's value in plain JSON.
   Scalar read_plain_value(int level = 0);
 
-void begin_span() {
-  cursor_.release();
-  if (cursor_.peek() != '{') cursor_.fail_expected("a span, which is an object");
-  SpanBuilder::begin_span(cursor_.line());
-}
+  void begin_span() {
+    cursor_.release();
+    if (cursor_.peek() != '{') cursor_.fail_expected("a span, which is an object");
+    SpanBuilder::begin_span(cursor_.line());
+  }
   void read_id(SpanId& id) { set_id(id, cursor_.value()); }
   // Skips the value unless the key is a CommonKey.
   [[gnu::always_inline]] void read_common_member(uint8_t key) {

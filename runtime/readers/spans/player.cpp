@@ -22,7 +22,7 @@ SpanPlayer::SpanPlayer(const Fields& fields, const SpanIds& ids, std::span<const
 
 const SpanTree& SpanPlayer::arrange(SpanRecord* latest) {
   tree_.build(latest);
-  has_batch_ = batch_.load(tree_);
+  has_batch_ = takes_batches_ && batch_.load(tree_);
   ties_.clear();
   return tree_;
 }

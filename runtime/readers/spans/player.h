@@ -16,6 +16,9 @@ class SpanPlayer final : private Locator, private Ties, private Replay {
   SpanPlayer(const Fields& fields, const SpanIds& ids, std::span<const std::string_view> files, Sink& sink,
              std::string_view own_file = {});
 
+  // The slow and obvious way to the same events.
+  void avoid_batches() { takes_batches_ = false; }
+
   // `latest` leads to the other reports, which must stay until the trace has been played.
   const SpanTree& arrange(SpanRecord* latest);
   // Feeds the trace that was arranged last. With `alone`, the input has no other.
@@ -42,6 +45,7 @@ class SpanPlayer final : private Locator, private Ties, private Replay {
   SpanTree tree_;
   SpanFeeder feeder_;
   SpanBatch batch_;
+  bool takes_batches_ = true;
   bool has_batch_ = false;
   std::string_view trace_id_;
   std::vector<Tie> ties_;

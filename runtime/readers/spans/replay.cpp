@@ -20,9 +20,11 @@ struct Backlog {
 class TraceRunner final : public Runner {
  public:
   template <class... PlayerArguments>
-  TraceRunner(Backlog& backlog, size_t count, Sink& sink, const PlayerArguments&... arguments)
+  TraceRunner(Backlog& backlog, size_t count, const ReadOptions& options, Sink& sink,
+              const PlayerArguments&... arguments)
       : backlog_(backlog), sink_(sink), skipped_(count) {
     while (players_.size() < count) players_.emplace_back(arguments..., sink);
+    if (!options.vectors) std::ranges::for_each(players_, &SpanPlayer::avoid_batches);
   }
 
   bool claim() override {
@@ -80,7 +82,7 @@ void SpanStore::replay(const ReadOptions& options) {
   Backlog backlog = {traces_, distinct == 1};
   const size_t batch = 1 + options.part_bytes / 4096;
   const size_t threads = traces_.size() >= 8 * batch && !fields_.on_lookup ? thread_count(options.jobs) : 1;
-  run_relay<TraceRunner>(threads, backlog, threads > 1 ? batch : 1, sink_, fields_, ids_, files_);
+  run_relay<TraceRunner>(threads, backlog, threads > 1 ? batch : 1, options, sink_, fields_, ids_, files_);
 }
 
 }  // namespace nwp::runtime

@@ -83,8 +83,8 @@ class SpanTree {
   uint64_t multiplier_;
   std::vector<Node> nodes_;
   std::vector<uint32_t> spans_;
-  std::vector<Holders> holders_;  // the first is that of any id that no span has
-  std::vector<uint32_t> table_;   // of indices in holders_
+  std::vector<Holders> holders_;              // the first is that of any id that no span has
+  std::vector<uint32_t> table_;               // of indices in holders_
   std::unordered_set<std::string> contents_;  // of the spans whose id occurs more than once
   uint32_t first_root_ = kNone;
   Oddities oddities_;
