@@ -12,6 +12,7 @@ namespace {
 
 constexpr size_t kMostSteps = 4096;
 constexpr size_t kMostHoles = 128;
+constexpr size_t kUsualValues = 16;
 constexpr size_t kMostAlternatives = 24;
 constexpr size_t kLongestRecord = 8192;
 constexpr size_t kLongestSteadyValue = 40;
@@ -21,7 +22,7 @@ constexpr size_t kMostLayouts = 1024;
 // A record that fits earns one credit, and a new shape costs one.
 constexpr int64_t kCostOfMiss = 4;
 constexpr int64_t kMostCredit = 256;
-constexpr uint64_t kLongestPause = 1 << 18;
+constexpr uint64_t kLongestPause = 1 << 20;
 
 struct ValueInRecord {
   Hole hole;
@@ -31,6 +32,7 @@ struct ValueInRecord {
 // A null is not among them, since it decides which of several keys gives a column.
 std::vector<ValueInRecord> values_in(std::string_view record) {
   std::vector<ValueInRecord> values;
+  values.reserve(kUsualValues);
   for (const char* at = record.begin(); at != record.end();) {
     const char* start = at++;
     Scalar::Type type = {};
@@ -75,8 +77,10 @@ std::string layout_of(const ValueInRecord& found) {
 // One shape, as steps that are not yet in the trie.
 class Shapes::Pattern {
  public:
-  std::vector<ShapeStep> steps = std::vector<ShapeStep>(1);
+  std::vector<ShapeStep>& steps;
   ColumnPlace place;  // of the next byte
+
+  explicit Pattern(std::vector<ShapeStep>& room) : steps(room) { steps.assign(1, {}); }
 
   void add_constant(std::string_view bytes) {
     for (const char c : bytes) add(c, 0);
@@ -150,7 +154,7 @@ bool Shapes::learn(const Lesson& lesson) {
     unplaced += type != Scalar::Type::Absent && type != Scalar::Type::Object && type != Scalar::Type::Array ? 1 : 0;
   }
 
-  Pattern pattern;
+  Pattern pattern(draft_);
   bool has_escape = false;
   const char* constant = record.begin();
   const auto take_constant = [&](const char* end) {
@@ -242,7 +246,7 @@ void Shapes::count_miss() {
   forget_shapes();
   credit_ = 0;
   pause_ = next_pause_;
-  next_pause_ = std::min(8 * next_pause_, kLongestPause);
+  next_pause_ = std::min(16 * next_pause_, kLongestPause);
 }
 
 }  // namespace nwp::runtime

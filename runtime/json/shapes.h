@@ -115,6 +115,7 @@ class Shapes {
   ShapeStep* first_ = nullptr;
   std::deque<ShapeStep> steps_;
   std::deque<Shape> shapes_;
+  std::vector<ShapeStep> draft_;  // kept for its memory, which is slow to get since it is aligned
   // The one layout that a value has had after these constant bytes, or nothing once it has had two.
   std::unordered_map<std::string, std::string, StringHash, std::equal_to<>> layouts_;
   uint32_t revisions_ = 0;  // how often a steady value turned out not to be
@@ -124,7 +125,7 @@ class Shapes {
   uint64_t lines_to_skip_ = 0;
   int64_t credit_ = 0;
   uint64_t pause_;
-  uint64_t next_pause_ = 4096;
+  uint64_t next_pause_ = 16384;
 };
 
 }  // namespace nwp::runtime
