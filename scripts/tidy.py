@@ -25,7 +25,7 @@ def units() -> dict[str, tuple[list[str], list[pathlib.Path]]]:
         own = [path for path in map(pathlib.Path, members) if path.suffix == ".cpp" and BUILD not in path.parents]
         if target and own:
             words = shlex.split(entry["command"])
-            flags[target[1]] = words[1:words.index("-o")]
+            flags[target[1]] = [word for word in words[1:words.index("-o")] if not word.startswith("-mmemset-")]
             sources[target[1]] += own
 
     # The rest is compiled by scripts, against the checkout or against the installed <nwp/...>.

@@ -2,8 +2,6 @@
 
 #include <optional>
 
-#include <optional>
-
 #include "passes/values/draft.h"
 
 // Finds the bounds on a node's time in a filter, however they are written: `time <= r.time + 1s`, `time - r.time < 1s`.

@@ -80,7 +80,9 @@ class PlainSpanReader::Pass {
         if (!step_attributes<false>(at, end)) return false;
         at = step_status(at, end);
       }
-      if (at == start && (at = read_other_field({at, end})) == nullptr) return false;
+      if (at != start) continue;
+      at = read_other_field({at, end});
+      if (at == nullptr) return false;
     }
     return at == end && trace_id_ != nullptr && head_.id_digits != 0;
   }

@@ -1,10 +1,9 @@
-#include <unordered_map>
 #include <utility>
 
 #include "runtime/json/record_parser.h"
 #include "runtime/parallel/splitter.h"
 #include "runtime/readers/arena.h"
-#include "runtime/readers/chrome_process.h"
+#include "runtime/readers/chrome_tracks.h"
 #include "runtime/readers/row_plan.h"
 
 namespace nwp::runtime {
@@ -57,8 +56,8 @@ class ChromeReader {
     while (cursor_.next_document()) read_document();
     // A tape may hold on to it.
     static const RecordLocator kLocator;
-    replay(profile_, in_, rows_, kLocator);
-    return !profile_.threads.empty();
+    replay(tracks_.profile(), in_, rows_, kLocator);
+    return !tracks_.profile().threads.empty();
   }
 
  private:
@@ -69,15 +68,6 @@ class ChromeReader {
     kTimeColumn,
     kDurationColumn,
     kFirstFieldColumn
-  };
-
-  struct RecentThread {
-    uint64_t process = 0;
-    uint64_t thread = 0;
-    ChromeThread* found = nullptr;
-
-    size_t slot() const { return (process ^ std::rotl(thread, 32)) * 0x9E3779B97F4A7C15 >> 59; }
-    bool has_ids_of(const RecentThread& other) const { return process == other.process && thread == other.thread; }
   };
 
   // They follow those of the fields.
@@ -107,11 +97,7 @@ class ChromeReader {
   };
 
   void forget_threads() {
-    profile_ = {};
-    by_name_.clear();
-    async_by_name_.clear();
-    current_ = nullptr;
-    recent_ = {};
+    tracks_ = {};
     records_ = 0;
     met_samples_ = false;
   }
@@ -175,17 +161,16 @@ class ChromeReader {
 
   // Takes what the reader of a part has found. The records stay in its arena.
   void adopt(ChromeReader& part, uint64_t lines_before) {
-    for (const ChromeThread& found : part.profile_.threads) {
-      ChromeThread*& known = (found.is_async ? async_by_name_ : by_name_)[found.name];
-      if (known == nullptr)
-        known = &profile_.threads.emplace_back(ChromeThread{found.name, found.process_size, found.is_async});
+    for (const ChromeThread& found : part.tracks_.profile().threads) {
+      ChromeThread& known = tracks_.counterpart_of(found);
       for (const auto list : {&ChromeThread::marks, &ChromeThread::completes}) {
         for (ChromeRecord* record : found.*list)
           record->place = RecordLocator::shifted(record->place, lines_before, records_);
-        (known->*list).insert((known->*list).end(), (found.*list).begin(), (found.*list).end());
+        (known.*list).insert((known.*list).end(), (found.*list).begin(), (found.*list).end());
       }
     }
-    for (const auto& [thread, title] : part.profile_.thread_titles) profile_.thread_titles[thread] = title;
+    for (const auto& [thread, title] : part.tracks_.profile().thread_titles)
+      tracks_.profile().thread_titles[thread] = title;
     records_ += part.records_;
   }
 
@@ -250,9 +235,8 @@ class ChromeReader {
   [[gnu::always_inline]] bool store_plain_record(Place place, size_t most_bytes) {
     const Scalar* columns = record_.columns();
     const uint8_t known = kPhases[letter_of(columns[kPhaseColumn])];
-    const RecentThread ids = {packed_id(columns[kProcessColumn]), packed_id(columns[kThreadColumn])};
-    const RecentThread& recent = recent_[ids.slot()];
-    if (known == 0 || known >= kAsync || !recent.has_ids_of(ids) || recent.found == nullptr) return false;
+    ChromeThread* thread = tracks_.recent_thread(columns[kProcessColumn], columns[kThreadColumn]);
+    if (known == 0 || known >= kAsync || thread == nullptr) return false;
     auto* record =
         new (arena_.room_for(most_bytes)) ChromeRecord{.place = place, .phase = static_cast<Phase>(known - 1)};
     if (!microseconds_to_nanoseconds(columns[kTimeColumn], record->time) || record->time == ChromeRecord::kNever)
@@ -268,7 +252,7 @@ class ChromeReader {
     const char* end = row_plan_.pack(in_.fields, columns, record->row());
     if (end == nullptr) return false;
     arena_.take(end - reinterpret_cast<char*>(record));
-    (record->phase == Phase::Complete ? recent.found->completes : recent.found->marks).push_back(record);
+    (record->phase == Phase::Complete ? thread->completes : thread->marks).push_back(record);
     return true;
   }
 
@@ -282,7 +266,7 @@ class ChromeReader {
     if (!in_.options.with_events && meaning == Phase::Instant) return in_.sink.note(Note::Instant);
     ChromeThread* thread = nullptr;
     try {
-      thread = async ? &async_track_of_record() : &thread_of_record();
+      thread = async ? &async_track_of_record() : &tracks_.thread(record_[kProcessColumn], record_[kThreadColumn]);
       store(meaning, RecordLocator::place_of(line, records_), *thread);
     } catch (InputError& error) {
       error.line = line;
@@ -300,12 +284,7 @@ class ChromeReader {
       if (!std::exchange(met_samples_, true))
         in_.warn("skipped the samples of phase P; calls that are only there are not judged");
     } else if (phase == 'M' && title_column_ != 0 && name.is("thread_name") && record_[title_column_].has_text()) {
-      const auto text_of = [](const Scalar& id, std::string& digits) {
-        return id.has_text() ? id_text(id, digits) : "0";
-      };
-      profile_.thread_titles[concat(text_of(record_[kProcessColumn], process_digits_), ':',
-                                    text_of(record_[kThreadColumn], thread_digits_))] = record_[title_column_].text();
-      return;
+      return tracks_.set_title(record_[kProcessColumn], record_[kThreadColumn], record_[title_column_].text());
     }
     in_.sink.note(Note::OtherPhase);
   }
@@ -346,58 +325,12 @@ class ChromeReader {
                             "; expected microseconds that fit 64 bits as nanoseconds")};
   }
 
-  static std::string_view identifier(const Scalar& value, const char* key, std::string& digits) {
-    if (value.has_text()) return id_text(value, digits);
-    if (!value.present()) return "0";
-    throw InputError{concat("the event's \"", key, "\" is ", describe(value), "; expected a number or a string")};
-  }
-
-  // A short number or string as one word, and otherwise 0.
-  static uint64_t packed_id(const Scalar& id) {
-    if (id.size - 1 >= 8 || (id.type != Scalar::Type::Integer && id.type != Scalar::Type::String)) return 0;
-    const uint64_t bytes = load<uint64_t>(id.data) << (64 - 8 * id.size);
-    return id.data[0] != '\0' ? bytes : 0;
-  }
-
-  [[gnu::always_inline]] ChromeThread& thread_of_record() {
-    const RecentThread ids = {packed_id(record_[kProcessColumn]), packed_id(record_[kThreadColumn])};
-    if (ids.process == 0 || ids.thread == 0) return find_thread();
-    RecentThread& recent = recent_[ids.slot()];
-    if (!recent.has_ids_of(ids)) recent = {ids.process, ids.thread, &find_thread()};
-    return *recent.found;
-  }
-
-  [[gnu::noinline]] ChromeThread& find_thread() {
-    const std::string_view process = identifier(record_[kProcessColumn], "pid", process_digits_);
-    const std::string_view thread = identifier(record_[kThreadColumn], "tid", thread_digits_);
-    if (current_ != nullptr && current_->name.size() == process.size() + 1 + thread.size()) {
-      const char* name = current_->name.data();
-      const auto same = [&name](char c) { return c == *name++; };
-      if (std::all_of(process.begin(), process.end(), same) && same(':') &&
-          std::all_of(thread.begin(), thread.end(), same)) {
-        return *current_;
-      }
-    }
-    name_.clear();
-    append(name_, process, ':', thread);
-    ChromeThread*& known = by_name_[name_];
-    if (known == nullptr) known = &profile_.threads.emplace_back(ChromeThread{name_, process.size()});
-    current_ = known;
-    return *current_;
-  }
-
-  // It is named "CATEGORY:ID", with the scope and, for a local id, the process before the id.
   ChromeThread& async_track_of_record() {
     const Scalar* columns = record_.columns() + kFirstFieldColumn + in_.fields.size();
-    name_ = columns[kCategoryColumn].has_text() ? columns[kCategoryColumn].text() : "";
-    if (columns[kScopeColumn].has_text()) append(name_, ':', columns[kScopeColumn].text());
     const bool local = columns[kLocalIdColumn].present();
-    if (local) append(name_, ':', identifier(record_[kProcessColumn], "pid", process_digits_));
     const AsyncColumn id = local ? kLocalIdColumn : columns[kGlobalIdColumn].present() ? kGlobalIdColumn : kIdColumn;
-    append(name_, ':', identifier(columns[id], "id", thread_digits_));
-    ChromeThread*& known = async_by_name_[name_];
-    if (known == nullptr) known = &profile_.threads.emplace_back(ChromeThread{.name = name_, .is_async = true});
-    return *known;
+    return tracks_.async_track(
+        {columns[kCategoryColumn], columns[kScopeColumn], columns[id], local ? &record_[kProcessColumn] : nullptr});
   }
 
   static constexpr uint8_t kAsync = 0x80;
@@ -424,11 +357,7 @@ class ChromeReader {
   uint64_t end_of_record_ = 0;
   std::vector<Value> values_;
   Arena arena_;
-  ChromeProfile profile_;
-  std::unordered_map<std::string, ChromeThread*> by_name_, async_by_name_;
-  ChromeThread* current_ = nullptr;
-  std::array<RecentThread, 32> recent_ = {};
-  std::string name_, process_digits_, thread_digits_;
+  ChromeTracks tracks_;
   uint64_t records_ = 0;
   uint32_t title_column_ = 0;
   bool met_samples_ = false;

@@ -136,7 +136,7 @@ class Nester {
 };
 
 // What is left of a thread.
-struct Rest {
+struct RestOfThread {
   const ChromeThread& thread;
   Nester nester;
   size_t next_mark = 0;  // if it nests plainly
@@ -145,7 +145,7 @@ struct Rest {
 // Takes a few events of a thread, unpacks their values, and feeds them.
 class EventRunner final : public Runner {
  public:
-  EventRunner(Rest& rest, size_t count, const Reading& reading, const Rows& rows, TraceSink& trace)
+  EventRunner(RestOfThread& rest, size_t count, const Reading& reading, const Rows& rows, TraceSink& trace)
       : rest_(rest),
         most_(count),
         in_(reading),
@@ -219,7 +219,7 @@ class EventRunner final : public Runner {
     }
   }
 
-  Rest& rest_;
+  RestOfThread& rest_;
   size_t most_;
   const Reading& in_;
   const Rows& rows_;
@@ -245,7 +245,7 @@ void replay(const ChromeThread& thread, const Reading& reading, const Rows& rows
   const size_t count = 1 + reading.options.part_bytes / 128;
   const size_t threads =
       thread.marks.size() + thread.completes.size() > 8 * count ? thread_count(reading.options.jobs) : 1;
-  Rest rest = {thread, {thread, enclosing_end}};
+  RestOfThread rest = {thread, {thread, enclosing_end}};
   run_relay<EventRunner>(threads, rest, threads > 1 ? count : kEventsOfOneThread, reading, rows, trace);
 }
 

@@ -5,6 +5,7 @@ nwp_runtime_sources(readers
   chrome_order.cpp
   chrome_process.cpp
   chrome_thread.cpp
+  chrome_tracks.cpp
   detect.cpp
   events.cpp
   fields.cpp

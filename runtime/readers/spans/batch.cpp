@@ -79,7 +79,7 @@ bool SpanBatch::load(const SpanTree& tree) {
     rows_.overlay(span.row(), call);
     const std::string_view kind = name_of(span.kind);
     for (const uint32_t field : kind_)
-      call[field] = {.text = kind.data(), .size = static_cast<uint32_t>(kind.size()), .present = 1};
+      call[field] = {.text = kind.begin(), .size = static_cast<uint32_t>(kind.size()), .present = 1};
     for (const uint32_t field : error_) call[field] = {.integer = span.error ? 1 : 0, .present = 1};
     set_time(end_, span.end, call);
     copy_row(call, returned);

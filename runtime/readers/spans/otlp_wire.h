@@ -85,7 +85,7 @@ class WireReader {
 
   // In place of `next` and `bytes`, if the next field is this one and is short.
   [[gnu::always_inline]] bool take_short(uint8_t field, std::string_view& bytes) {
-    if (end_ - at_ < 2 || at_[0] != tag_of(field)) return false;
+    if (end_ - at_ < 2 || static_cast<uint8_t>(at_[0]) != tag_of(field)) return false;
     const ptrdiff_t size = static_cast<uint8_t>(at_[1]);
     if (size >= 0x80 || size > end_ - at_ - 2) return false;
     bytes = {at_ + 2, static_cast<size_t>(size)};
