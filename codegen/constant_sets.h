@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <unordered_map>
 
 #include "codegen/machines.h"
 #include "ir/guards/guards.h"
@@ -29,8 +30,8 @@ class ConstantSets {
     uint32_t number;  // from 1
   };
   struct Table {
-    Operand entries;  // runtime::Constant, or PerfectEntry
-    uint64_t mask = 0;
+    Operand entries;             // runtime::Constant, or PerfectEntry
+    uint64_t mask = 0;           // there are at least two places for each constant
     uint64_t multiplier = 0;     // of a perfect table
     bool has_long_text = false;  // one that is more than its head
 
@@ -47,7 +48,7 @@ class ConstantSets {
   bool add_perfect_table(ir::Slot slot, const std::vector<std::string_view>& texts, Globals& globals);
   void add_open_table(ir::Slot slot, const std::vector<const ir::Term*>& constants, Globals& globals);
 
-  std::map<ir::AtomId, Member> members_;
+  std::unordered_map<ir::AtomId, Member> members_;
   std::map<ir::Slot, Table> tables_;
 };
 

@@ -1,6 +1,6 @@
 #include "codegen/node_tests.h"
 
-#include <set>
+#include <unordered_set>
 
 #include "codegen/arithmetic.h"
 #include "codegen/text_tests.h"
@@ -16,6 +16,7 @@ namespace {
 constexpr uint32_t kFirstResultTrack = uint32_t{1} << 31;
 // A diagram of this size costs about as much without branches as one wrong guess does.
 constexpr size_t kMostSelects = 48;
+constexpr size_t kMostCases = 64;
 
 }  // namespace
 
@@ -92,14 +93,14 @@ bool NodeTests::is_leaf(Guard diagram) const {
 // Leaves out the tests that tell nothing: a side with no result is one that no values reach.
 Guard NodeTests::simplified(Guard diagram) {
   if (diagram == kNever || is_leaf(diagram)) return diagram;
-  if (const auto found = simplified_.find(diagram); found != simplified_.end()) return found->second;
+  if (const auto found = module_.simplified.find(diagram); found != module_.simplified.end()) return found->second;
   const Diagrams::Node node = module_.guards.diagrams()[diagram];
   const Guard low = simplified(node.low);
   const Guard high = simplified(node.high);
-  if (low == kNever || high == kNever) return simplified_[diagram] = low == kNever ? high : low;
+  if (low == kNever || high == kNever) return module_.simplified[diagram] = low == kNever ? high : low;
   const Atom& atom = module_.guards[node.atom];
   const bool idle = low == high || (atom.kind == Atom::Kind::Has && if_zero(high, atom.slot) == low);
-  return simplified_[diagram] = idle ? high : diagram;
+  return module_.simplified[diagram] = idle ? high : diagram;
 }
 
 // An absent field is loaded as zero, so the tests of its value often go the right way with no test of its presence.
@@ -115,7 +116,7 @@ Guard NodeTests::if_zero(Guard diagram, Slot slot) {
 // The diagram itself comes first.
 std::vector<Guard> NodeTests::parts_of(Guard diagram) {
   std::vector<Guard> parts{diagram};
-  std::set<Guard> seen{diagram};
+  std::unordered_set<Guard> seen{diagram};
   for (size_t at = 0; at < parts.size(); ++at) {
     if (is_leaf(parts[at])) continue;
     const Diagrams::Node node = module_.guards.diagrams()[parts[at]];
@@ -149,6 +150,26 @@ Operand NodeTests::by_selects(Guard diagram) {
              function_.value("select i1 {}, i64 {}, i64 {}, !unpredictable !0", atom(node.atom), high, low);
 }
 
+// LLVM is slow on a long switch, so there a table first says which of the few targets it is.
+void NodeTests::write_switch(Slot slot, std::vector<Case> cases, const std::string& otherwise) {
+  Operand subject = constant_number(slot);
+  if (cases.size() > kMostCases) {
+    Words table(sets_.table(slot).mask / 2 + 2);
+    std::map<std::string, uint32_t> targets;
+    for (const auto& [number, label] : cases)
+      table[number] = targets.try_emplace(label, targets.size() + 1).first->second;
+    cases.clear();
+    for (const auto& [label, number] : targets) cases.emplace_back(number, label);
+    const uint32_t width = width_for(targets.size());
+    const Operand entry =
+        function_.value("getelementptr i{}, ptr {}, i64 {}", 8 * width, module_.globals.numbers(table, width), subject);
+    subject = function_.load_number(width, entry, 0);
+  }
+  std::string text;
+  for (const auto& [number, label] : cases) text += fmt::format(" i64 {}, label %{}", number, label);
+  function_.line("switch i64 {}, label %{} [{} ]", subject, otherwise, text);
+}
+
 Operand NodeTests::by_branches(const std::vector<Guard>& parts) {
   const Diagrams& diagrams = module_.guards.diagrams();
   for (const Guard part : parts) {
@@ -176,12 +197,12 @@ Operand NodeTests::by_branches(const std::vector<Guard>& parts) {
       results += fmt::format("{}[ {}, %{} ]", results.empty() ? "" : ", ", by_selects(part), labels[part]);
       function_.line("br label %{}", end);
     } else if (const auto first = sets_.member(node.atom)) {
-      std::string targets;
+      std::vector<Case> cases;
       for (auto member = first; member && member->slot == first->slot; member = sets_.member(diagrams[part].atom)) {
-        targets += fmt::format(" i64 {}, label %{}", member->number, label(diagrams[part].high));
+        cases.emplace_back(member->number, label(diagrams[part].high));
         part = simplified(diagrams[part].low);
       }
-      function_.line("switch i64 {}, label %{} [{} ]", constant_number(first->slot), label(part), targets);
+      write_switch(first->slot, cases, label(part));
     } else {
       const std::string high = label(node.high);
       function_.line("br i1 {}, label %{}, label %{}", atom(node.atom), high, label(node.low));

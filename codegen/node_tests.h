@@ -27,6 +27,8 @@ class NodeTests {
   Operand observed;  // if it is set, no field is tested: the answers are in the words at this address
 
  private:
+  using Case = std::pair<uint32_t, std::string>;  // the number of a constant, and a label
+
   bool is_saved(const std::vector<ir::Slot>& slots) const;
   Operand answer(const Observations::Question& question);
   Operand test(const ir::Atom& atom);
@@ -36,6 +38,7 @@ class NodeTests {
   ir::Guard if_zero(ir::Guard diagram, ir::Slot slot);
   std::vector<ir::Guard> parts_of(ir::Guard diagram);
   Operand by_selects(ir::Guard diagram);
+  void write_switch(ir::Slot slot, std::vector<Case> cases, const std::string& otherwise);
   Operand by_branches(const std::vector<ir::Guard>& parts);
 
   ModuleParts& module_;
@@ -43,7 +46,6 @@ class NodeTests {
   FunctionText& function_;
   std::map<ir::AtomId, Operand> atoms_;
   std::map<ir::Slot, Operand> constant_numbers_;
-  std::map<ir::Guard, ir::Guard> simplified_;
   std::map<ir::Guard, Operand> chosen_;
 };
 

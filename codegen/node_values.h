@@ -1,5 +1,7 @@
 #pragma once
 
+#include <unordered_map>
+
 #include "codegen/frame.h"
 #include "codegen/observations.h"
 
@@ -17,6 +19,7 @@ struct ModuleParts {
   bool standalone;             // an executable, and not a library
 
   size_t position(ir::FieldId field) const { return std::ranges::find(plan.fields, field) - plan.fields.begin(); }
+  std::unordered_map<ir::Guard, ir::Guard> simplified;  // by NodeTests, for all functions
 };
 
 // A field in registers. An absent one is zero or empty, so that all tests of it see one real value.

@@ -58,6 +58,15 @@ class GeneratedCode(InFolder):
             "names": {2 * at + 1 for at, (name, _) in enumerate(cases) if name in names},
             "ints": in_numbers, "floats": in_numbers})
 
+    def test_long_lists_that_overlap_lead_to_different_letters(self):
+        inner, outer = list(range(0, 256, 2)), list(range(0, 256, 3))
+        rules = f"field n: int\nproperty p = no node[n in {inner} and some ancestor[n in {outer}]]\n"
+        pairs = [(parent, child) for parent in range(-1, 259, 5) for child in range(parent % 7, 260, 11)]
+        trace = "".join(events(("call", "c", {"n": parent}), ("event", "e", {"n": child}), ("return", "c"))
+                        for parent, child in pairs)
+        self.assertEqual(self.offenders(rules, trace), {
+            "p": {3 * at + 2 for at, (parent, child) in enumerate(pairs) if parent in outer and child in inner}})
+
     def test_more_queries_than_alert_bits(self):
         rules = "".join(f'property p{n} = every node["a{n}"] {{ some later sibling["b{n}"] }}\n' for n in range(70))
         trace = events(*(("event", f"a{n}") for n in range(70)), *(("event", f"b{n}") for n in range(0, 70, 2)))
