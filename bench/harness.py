@@ -3,6 +3,7 @@ import dataclasses
 import hashlib
 import os
 import pathlib
+import re
 import subprocess
 import sys
 import tempfile
@@ -83,6 +84,21 @@ class Bench:
             subprocess.run(["/usr/bin/time", "-f", "%M", "-o", figure, *command], stdin=source.stdout,
                            stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
         return int(figure.read_text()) * 1024
+
+
+def against_goal(found: float, most: float | None) -> list[str]:
+    """The cells for a ratio, its goal, and whether it meets that."""
+    if most is None:
+        return [f"{found:.2f}", "", ""]
+    return [f"{found:.2f}", f"{most:g}", "met" if round(found, 2) <= most else "not met"]
+
+
+def processor() -> str:
+    facts = dict(re.findall(r"^(.+?)\s*: (.*)$", pathlib.Path("/proc/cpuinfo").read_text(), re.MULTILINE))
+    flags = facts["flags"].split()
+    vectors = "AVX-512" if "avx512bw" in flags else "AVX2" if "avx2" in flags else "SSE2"
+    return (f"{facts['model name']}, family {facts['cpu family']}, model {facts['model']}, with {vectors} and "
+            f"{len(os.sched_getaffinity(0))} cores")
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -2,11 +2,7 @@
 import sys
 from statistics import median
 
-from harness import HERE, Bench, Command, measure, mebibytes, milliseconds, print_table
-
-
-def verdict(found: float, most: float) -> list[str]:
-    return [f"{found:.2f}", f"{most:g}", "met" if found <= most else "NOT MET"]
+from harness import HERE, Bench, Command, against_goal, measure, mebibytes, milliseconds, print_table
 
 
 def run(bench: Bench) -> None:
@@ -19,7 +15,7 @@ def run(bench: Bench) -> None:
         rounds = [(measure(command).seconds, measure(baseline).seconds) for _ in range(3 * bench.rounds)]
         return [work, name, milliseconds(median(base for _, base in rounds)),
                 milliseconds(median(own for own, _ in rounds)),
-                *verdict(median(own / base for own, base in rounds), most)]
+                *against_goal(median(own / base for own, base in rounds), most)]
 
     rows = []
     for output in "json", "text":
@@ -32,5 +28,5 @@ def run(bench: Bench) -> None:
     generator = [sys.executable, "-B", str(HERE / "workload.py"), "keyed"]
     short, long = (bench.peak_bytes([bounded], [*generator, str(n), "/dev/stdout"]) for n in (count, 10 * count))
     rows.append(["memory at ten times the length", "once", mebibytes(short), mebibytes(long),
-                 *verdict(long / short, 1.5)])
+                 *against_goal(long / short, 1.5)])
     print_table(["work", "against", "its cost", "monitor", "ratio", "at most", ""], rows)
