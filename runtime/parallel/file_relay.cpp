@@ -78,7 +78,7 @@ size_t FileRelay::read_from(size_t first) {
   claimed_ = done_ = first;
   std::deque<FileRunner> owned;
   std::vector<Runner*> runners;
-  while (runners.size() < threads) runners.push_back(&owned.emplace_back(*this, runners.size()));
+  while (runners.size() < runners_for(threads)) runners.push_back(&owned.emplace_back(*this, runners.size()));
   run_relay(runners);
   return done_;
 }

@@ -82,7 +82,7 @@ void Splitter::read_ahead(JsonCursor& cursor, Seam seam) {
   if (parts_.empty()) {
     part_options_ = in_.options;
     part_options_.jobs = 1;
-    while (parts_.size() < thread_count(in_.options.jobs))
+    while (parts_.size() < runners_for(thread_count(in_.options.jobs)))
       parts_.push_back(std::make_unique<Part>(*this, parts_.size()));
   }
   std::vector<Runner*> runners;

@@ -34,7 +34,7 @@ class PartReader {
 
 class Splitter {
  public:
-  // `number` counts the threads from 0.
+  // `number` counts the readers from 0.
   using MakeReader = std::function<std::unique_ptr<PartReader>(const Reading&, size_t number)>;
 
   // The bytes around the start of a record.

@@ -1,4 +1,6 @@
 // Long random inputs, which reach what short ones cannot: learned shapes, the parser of lines, and threads.
+#include <sched.h>
+
 #include <algorithm>
 #include <array>
 #include <stdexcept>
@@ -217,16 +219,26 @@ class Counter final : public Runner {
 
 TEST(Relay, CommitsInOrderUpToAFailure) {
   for (Counter::Course course : {Counter::Course{}, {.fails_at = 500}, {.throws_at = 300}}) {
-    std::array counters = {Counter(course), Counter(course), Counter(course)};
-    const std::array<Runner*, 3> runners = {counters.data(), &counters[1], &counters[2]};
     if (course.throws_at < 0) {
-      run_relay(runners);
+      run_relay<Counter>(3, course);
     } else {
-      EXPECT_THROW(run_relay(runners), std::runtime_error);
+      EXPECT_THROW(run_relay<Counter>(3, course), std::runtime_error);
     }
     EXPECT_EQ(course.committed.size(), course.fails_at > 0 ? 500 : course.throws_at > 0 ? 300 : 1000);
     EXPECT_TRUE(std::ranges::is_sorted(course.committed));
   }
+}
+
+TEST(Relay, LeavesTheCallersCoresAsTheyWere) {
+  cpu_set_t before = {};
+  cpu_set_t after = {};
+  ASSERT_EQ(sched_getaffinity(0, sizeof before, &before), 0);
+  for (int round = 0; round < 200; ++round) {
+    Counter::Course course = {.fails_at = 0};
+    run_relay<Counter>(2, course);
+  }
+  ASSERT_EQ(sched_getaffinity(0, sizeof after, &after), 0);
+  EXPECT_TRUE(CPU_EQUAL(&before, &after));
 }
 
 }  // namespace

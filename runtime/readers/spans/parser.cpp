@@ -41,7 +41,7 @@ class SpanParser::Part final : public PartReader {
 
 bool SpanParser::read_file(MakeParser make_parser) {
   // A request on one line may well have 100 KB.
-  constexpr size_t kPartScale = 4;
+  constexpr size_t kPartScale = 2;
   Splitter splitter(in_, kPartScale, [&](const Reading& part, size_t number) {
     return std::make_unique<Part>(*this, make_parser(part, store_.part(number)));
   });

@@ -80,8 +80,8 @@ void SpanStore::replay(const ReadOptions& options) {
     distinct += trace.same_as == nullptr ? 1 : 0;
   }
   Backlog backlog = {traces_, distinct == 1};
-  const size_t batch = 1 + options.part_bytes / 4096;
-  const size_t threads = traces_.size() >= 8 * batch && !fields_.on_lookup ? thread_count(options.jobs) : 1;
+  const size_t batch = 1 + options.part_bytes / 8192;
+  const size_t threads = traces_.size() >= 16 * batch && !fields_.on_lookup ? thread_count(options.jobs) : 1;
   run_relay<TraceRunner>(threads, backlog, threads > 1 ? batch : 1, options, sink_, fields_, ids_, files_);
 }
 
