@@ -77,6 +77,7 @@ class LineMatcher {
     while (groups > 0) {
       for (Group group = waiting[--groups]; group.begin != group.end; group.step = group.step->next) {
         Line* misfits = take_step(group);
+        group.step->had_misfits = misfits != group.end;
         if (misfits != group.end && group.step->otherwise != nullptr) {
           waiting[groups++] = {group.step->otherwise, group.holes, misfits, group.end};
         }
@@ -127,12 +128,42 @@ class LineMatcher {
   }
 
   template <Hole hole, bool is_long>
-  Line* take_step(const Group group) {
+  Line* take_step(Group group) {
+    if (!group.step->had_misfits) return advance<hole, is_long, true>(group);
+    group.end = set_misfits_aside<is_long>(group);
+    return advance<hole, is_long, false>(group);
+  }
+
+  // Where shapes part, the way that a line takes follows no pattern, so this has no branch on it.
+  template <bool is_long>
+  static Line* set_misfits_aside(const Group group) {
+    const ShapeStep step = *group.step;
+    const Instructions instructions;
+    Line misfits[kMostLines];
+    Line* misfit = misfits;
+    Line* kept = group.begin;
+    for (const Line& line : std::span(group.begin, group.end)) {
+      const char* at = line.at;
+      size_t number = line.number;
+      // GCC would copy both as one vector, whose load would wait for the store of `at`.
+      asm("" : "+r"(at), "+r"(number));
+      const size_t fit = fits(instructions, step, is_long, at) ? 1 : 0;
+      kept->at = misfit->at = at;
+      kept->number = misfit->number = number;
+      kept += fit;
+      misfit += 1 - fit;
+    }
+    std::copy(misfits, misfit, kept);
+    return kept;
+  }
+
+  template <Hole hole, bool is_long, bool may_misfit>
+  Line* advance(const Group group) {
     const ShapeStep step = *group.step;
     const Instructions instructions;
     Line* misfits = group.end;
     for (Line* line = group.begin; line != misfits;) {
-      const char* end = fits(instructions, step, is_long, line->at) ? line->at + step.size : nullptr;
+      const char* end = !may_misfit || fits(instructions, step, is_long, line->at) ? line->at + step.size : nullptr;
       if (hole != Hole::None && end != nullptr)
         end = fill_hole(instructions, hole, end, group.holes[line->number], out_.escapes);
       if (end != nullptr) [[likely]] {

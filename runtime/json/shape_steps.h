@@ -46,6 +46,7 @@ struct alignas(64) ShapeStep {
   uint64_t mask = 0;             // a bit for each byte in use
   uint8_t size = 0;
   Hole hole = Hole::None;
+  mutable bool had_misfits = false;  // among the last lines that came here; it only chooses how to take the next
   ShapeStep* next = nullptr;
   ShapeStep* otherwise = nullptr;
   const Shape* shape = nullptr;  // at the end

@@ -55,7 +55,21 @@ Fields::Fields(Array<FieldInfo> infos) : infos_(infos), by_key_(infos.size + 1) 
 void Fields::convert_each(uint32_t field, size_t count, const Scalar* raw, size_t stride, Value* out) const {
   const FieldInfo& info = infos_[field];
   const auto convert_as = [=, this, &info, width = size()](auto type) {
-    for (size_t event = 0; event < count; ++event) convert(info, type, raw[event * stride], out[event * width + field]);
+    const auto convert_one = [&](size_t event) __attribute__((always_inline)) {
+      convert(info, type, raw[event * stride], out[event * width + field]);
+    };
+    size_t event = 0;
+    for (; event < count && raw[event * stride].present(); ++event) convert_one(event);
+    // Which events lack a field follows no pattern, so the others are picked out without a branch.
+    for (uint32_t picked[64]; event < count;) {
+      size_t picks = 0;
+      for (const size_t end = std::min(count, event + std::size(picked)); event < end; ++event) {
+        out[event * width + field].present = 0;
+        picked[picks] = event;
+        picks += raw[event * stride].present() ? 1 : 0;
+      }
+      for (size_t at = 0; at < picks; ++at) convert_one(picked[at]);
+    }
   };
   if (info.type == FieldType::String) return convert_as(std::integral_constant<FieldType, FieldType::String>());
   if (info.type == FieldType::Int) return convert_as(std::integral_constant<FieldType, FieldType::Int>());
