@@ -46,6 +46,11 @@ const ByteFacts& facts_of(char byte) { return kByteFacts[static_cast<uint8_t>(by
 template <class Instructions>
 class LineParser::Batch {
  public:
+  static size_t parse_all(LineParser* parser, const char* text, const char* end, Parsed* parsed) {
+    return Batch(*parser, text, end).parse(*parsed);
+  }
+
+ private:
   Batch(LineParser& parser, const char* text, const char* end) : parser_(parser), ends_(text, end) {}
 
   size_t parse(Parsed& parsed) {
@@ -71,7 +76,6 @@ class LineParser::Batch {
     return whole;
   }
 
- private:
   // The next member of an active line.
   struct Member {
     const char* value;
@@ -206,17 +210,11 @@ bool LineParser::place_keys() {
   return true;
 }
 
-[[gnu::flatten]] size_t LineParser::parse_with_sse2(const char* text, const char* end, Parsed& parsed) {
-  return Batch<Sse2>(*this, text, end).parse(parsed);
-}
-
-[[NWP_AVX2, gnu::flatten]] size_t LineParser::parse_with_avx2(const char* text, const char* end, Parsed& parsed) {
-  return Batch<Avx2>(*this, text, end).parse(parsed);
-}
-
 size_t LineParser::parse(const char* text, const char* end, Parsed& parsed) {
   if (!is_usable_) return 0;
-  return vectors_ >= Vectors::Avx2 ? parse_with_avx2(text, end, parsed) : parse_with_sse2(text, end, parsed);
+  return with_instructions(vectors_, [&]<class Instructions>(std::type_identity<Instructions>) {
+    return Instructions::template compiled<Batch<Instructions>::parse_all, size_t>(this, text, end, &parsed);
+  });
 }
 
 }  // namespace nwp::runtime

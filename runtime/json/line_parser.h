@@ -37,8 +37,6 @@ class LineParser {
   };
 
   bool place_keys();
-  size_t parse_with_sse2(const char* text, const char* end, Parsed& parsed);
-  [[NWP_AVX2]] size_t parse_with_avx2(const char* text, const char* end, Parsed& parsed);
 
   Vectors vectors_;
   const KeyTree& keys_;
