@@ -159,16 +159,14 @@ ExprId WayChooser::listing_in(ExprId planned, const Request& request) {
 std::optional<Known> WayChooser::try_witnesses(Request& request) {
   Selector& selector = request.selector;
   if (request.moment == Moment::BeforeEvents) return std::nullopt;
-  Situation situation{request.moment <= Moment::AtStart ? Moment::AtStart : Moment::Late, request.arguments};
+  const Situation situation{request.moment <= Moment::AtStart ? Moment::AtStart : Moment::Late, request.arguments};
   std::optional<std::vector<ExprId>> found = witnesses_in(plan(selector.body, situation).id, selector.field, situation);
   if (!found) return std::nullopt;
-  for (const ExprId witness : *found) {
-    if (draft_[witness].op != Expr::Op::Parameter) continue;
-    situation.parameters[0].known =
-        std::max(situation.parameters[0].known, request.arguments[draft_[witness].index].known);
-  }
-  // Values that are still unknown cannot be told apart.
-  if (found->size() > 1 && situation.parameters[0].known != Known::AtOnce) return std::nullopt;
+  // While a witness such as `return.fd` is unknown, the body may already be false for every value.
+  const auto is_unknown = [&](ExprId witness) {
+    return draft_[witness].op == Expr::Op::Parameter && request.arguments[draft_[witness].index].known != Known::AtOnce;
+  };
+  if (situation.parameters[0].known != Known::AtOnce || std::ranges::any_of(*found, is_unknown)) return std::nullopt;
   const PlannedExpr body = plan(selector.body, situation);
   selector.way = Selector::Way::Witnessed;
   selector.witnesses = std::move(*found);

@@ -197,6 +197,20 @@ TEST(Values, AnUnknownKeyDelaysNoVerdictHoweverManyNodesCameBefore) {
   }
 }
 
+TEST(Values, AnUnknownWitnessDelaysNoVerdict) {
+  const Specification specification = specification_of(R"(
+    field k: int
+    property p = every node["b"] { some value v of k { return.k == v and some earlier node[k == v and k > v] } })");
+  const auto k = FieldId(std::ranges::find(specification.fields, "k", &Field::name) - specification.fields.begin());
+  const Trace trace = {{EventKind::Event, {{k, int64_t{1}}}},
+                       {EventKind::Call, {{kNameField, std::string("b")}}},
+                       {EventKind::Return, {{k, int64_t{1}}}}};
+  const passes::Decision decision =
+      passes::Replayer(specification, value_goals(specification, false), {}).run(trace)[0];
+  EXPECT_FALSE(decision.holds);
+  EXPECT_EQ(decision.event, 2);
+}
+
 TEST(Values, NoProofIsFalse) {
   size_t proved = 0;
   size_t refuted = 0;
