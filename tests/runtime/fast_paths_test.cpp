@@ -176,6 +176,25 @@ TEST(FastPaths, AgreeOnSpans) {
             6000);
 }
 
+TEST(FastPaths, LoseNoWarningWithAPartThatIsDropped) {
+  const auto request = [](std::string_view more) {
+    return concat(R"({"resourceSpans":[{"scopeSpans":[{"spans":[{"traceId":"0a","spanId":"0b")", more, "}]}]}]}\n");
+  };
+  const std::string warns = request(R"(,"droppedAttributesCount":1)");
+  for (size_t gap = 0; gap < 40; ++gap) {
+    // A part after the flaw is read ahead and dropped, and later read again.
+    const std::string file = repeated(request(""), 200) + request(",!") + repeated(request(""), gap * 3) + warns +
+                             repeated(request(""), 200);
+    Scenario scenario = as(Format::Otlp);
+    scenario.keep_going = true;
+    const std::string alone = transcript({file}, scenario);
+    ASSERT_THAT(alone, HasSubstr("dropped attributes"));
+    scenario.options.jobs = 3;
+    scenario.options.part_bytes = 300;
+    EXPECT_EQ(transcript({file}, scenario), alone) << gap;
+  }
+}
+
 TEST(LineParser, TakesEachValidLineAndStopsAtAnyOther) {
   uint32_t cells = 1;
   KeyTree keys;

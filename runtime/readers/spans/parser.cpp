@@ -24,6 +24,7 @@ class SpanParser::Part final : public PartReader {
   JsonCursor& cursor() override { return own_->cursor_; }
   void read_part() override {
     own_->store_.forget_traces();
+    own_->forget_warnings();
     own_->spans_ = 0;
     while (own_->cursor_.next_document()) own_->read_or_skip_document();
     if (!own_->store_.can_be_merged()) fail_stream("its ids depend on other parts");
