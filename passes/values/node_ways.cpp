@@ -86,7 +86,9 @@ void WayChooser::choose_keys(Request& request) {
       Known known = Known::AtOnce;
       for (ExprId& source : key.sources) {
         const PlannedExpr planned = plan(source, {Moment::OnceAtStart});
-        known = std::max(known, planned.facts.known);
+        // A node gets such a key only when it ends, which is too late if the source may be known sooner.
+        const bool is_early = planned.facts.known == Known::AtEnd && !waits_for_end(source);
+        known = std::max(known, is_early ? Known::Later : planned.facts.known);
         source = planned.id;
       }
       if (!is_usable_key(request, key, known)) continue;

@@ -211,6 +211,18 @@ TEST(Values, AnUnknownWitnessDelaysNoVerdict) {
   EXPECT_EQ(decision.event, 2);
 }
 
+TEST(Values, AKeyThatIsKnownBeforeItsNodeEndsDelaysNoVerdict) {
+  const Specification specification = specification_of(R"(
+    field k: int
+    property p = some value v of k { some node[k == v] { v > 0 iff some descendant } })");
+  const auto k = FieldId(std::ranges::find(specification.fields, "k", &Field::name) - specification.fields.begin());
+  const Trace trace = {{EventKind::Call, {{k, int64_t{1}}}}, {EventKind::Event, {}}, {EventKind::Return, {}}};
+  const passes::Decision decision =
+      passes::Replayer(specification, value_goals(specification, false), {}).run(trace)[0];
+  EXPECT_TRUE(decision.holds);
+  EXPECT_EQ(decision.event, 2);
+}
+
 TEST(Values, NoProofIsFalse) {
   size_t proved = 0;
   size_t refuted = 0;
