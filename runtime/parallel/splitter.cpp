@@ -1,5 +1,7 @@
 #include "runtime/parallel/splitter.h"
 
+#include <utility>
+
 #include "runtime/parallel/cores.h"
 
 namespace nwp::runtime {
@@ -27,6 +29,7 @@ class Splitter::Part final : public Runner, private ByteSource {
   }
 
   bool prepare() override {
+    if (std::exchange(is_uncommitted_, true)) reader_->forget_dropped_part();
     tape_.clear();
     reader_->cursor().restart(*this, {.offset = next_, .line = 1, .line_offset = next_});
     try {
@@ -38,6 +41,7 @@ class Splitter::Part final : public Runner, private ByteSource {
   }
 
   void commit() override {
+    is_uncommitted_ = false;
     JsonCursor::Bookmark& reached = splitter_.reached_;
     const JsonCursor::Bookmark end = reader_->cursor().bookmark();
     reader_->hand_over(tape_, reached.line - 1);
@@ -57,6 +61,7 @@ class Splitter::Part final : public Runner, private ByteSource {
   Splitter& splitter_;
   uint64_t next_ = 0;
   uint64_t end_ = 0;
+  bool is_uncommitted_ = false;
   Tape tape_;
   Reading reading_;
   std::unique_ptr<PartReader> reader_;

@@ -25,6 +25,8 @@ class PartReader {
  public:
   virtual ~PartReader() = default;
 
+  // Its last part was dropped, so the sink has not heard what that said.
+  virtual void forget_dropped_part() {}
   virtual JsonCursor& cursor() = 0;
   // Reads to the cursor's end, with lines counted from 1. Throws InputError.
   virtual void read_part() = 0;

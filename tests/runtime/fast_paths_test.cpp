@@ -180,15 +180,16 @@ TEST(FastPaths, LoseNoWarningWithAPartThatIsDropped) {
   const auto request = [](std::string_view more) {
     return concat(R"({"resourceSpans":[{"scopeSpans":[{"spans":[{"traceId":"0a","spanId":"0b")", more, "}]}]}]}\n");
   };
-  const std::string warns = request(R"(,"droppedAttributesCount":1)");
+  const std::string warns =
+      request(R"(,"droppedAttributesCount":1,"attributes":[{"key":"kind","value":{"stringValue":"x"}}])");
   for (size_t gap = 0; gap < 40; ++gap) {
     // A part after the flaw is read ahead and dropped, and later read again.
     const std::string file = repeated(request(""), 200) + request(",!") + repeated(request(""), gap * 3) + warns +
                              repeated(request(""), 200);
-    Scenario scenario = as(Format::Otlp);
+    Scenario scenario = as(Format::Otlp, {"kind"});
     scenario.keep_going = true;
     const std::string alone = transcript({file}, scenario);
-    ASSERT_THAT(alone, HasSubstr("dropped attributes"));
+    ASSERT_THAT(alone, AllOf(HasSubstr("dropped attributes"), HasSubstr("is hidden")));
     scenario.options.jobs = 3;
     scenario.options.part_bytes = 300;
     EXPECT_EQ(transcript({file}, scenario), alone) << gap;

@@ -223,11 +223,6 @@ void SpanBuilder::note_dropped(Dropped what) {
   origin_ == Origin::File ? in_.warn(doubt) : in_.sink.warn(doubt);
 }
 
-void SpanBuilder::forget_warnings() {
-  std::ranges::fill(warned_of_dropped_, false);
-  for (Target& target : targets_) target.was_hidden = false;
-}
-
 void SpanBuilder::complain(std::string cause) {
   if (!complaint_) complaint_ = InputError{std::move(cause), line()};
 }

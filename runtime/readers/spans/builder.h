@@ -103,8 +103,6 @@ class SpanBuilder {
   // After an exception: the traces met since the last call have lost spans.
   void spoil_recent_traces();
   void forget_recent_traces();
-  // It says each only once, so it must forget those that may not have been heard.
-  void forget_warnings();
 
   Reading in_;
   SpanStore& store_;

@@ -19,12 +19,13 @@ void SpanParser::restart(ByteSource& text) {
 
 class SpanParser::Part final : public PartReader {
  public:
-  Part(SpanParser& whole, std::unique_ptr<SpanParser> own) : whole_(whole), own_(std::move(own)) {}
+  Part(SpanParser& whole, std::function<std::unique_ptr<SpanParser>()> make) : whole_(whole), make_(std::move(make)) {}
 
+  // A parser gives each warning once, and none for a span of a shape that it knows.
+  void forget_dropped_part() override { own_ = make_(); }
   JsonCursor& cursor() override { return own_->cursor_; }
   void read_part() override {
     own_->store_.forget_traces();
-    own_->forget_warnings();
     own_->spans_ = 0;
     while (own_->cursor_.next_document()) own_->read_or_skip_document();
     if (!own_->store_.can_be_merged()) fail_stream("its ids depend on other parts");
@@ -37,14 +38,16 @@ class SpanParser::Part final : public PartReader {
 
  private:
   SpanParser& whole_;
-  std::unique_ptr<SpanParser> own_;
+  std::function<std::unique_ptr<SpanParser>()> make_;
+  std::unique_ptr<SpanParser> own_ = make_();
 };
 
 bool SpanParser::read_file(MakeParser make_parser) {
   // A request on one line may well have 100 KB.
   constexpr size_t kPartScale = 2;
   Splitter splitter(in_, kPartScale, [&](const Reading& part, size_t number) {
-    return std::make_unique<Part>(*this, make_parser(part, store_.part(number)));
+    return std::make_unique<Part>(
+        *this, [make_parser, &part, &store = store_.part(number)] { return make_parser(part, store); });
   });
   bool damaged = false;
   while (cursor_.next_document()) {
