@@ -246,6 +246,10 @@ ExprId Lifter::quantifier(const Formula& formula, Inside& scope) {
     selector.rest = draft_.junction(Expr::Op::And, {selector.rest, this->formula(formula.operands[1], false, inside)});
     selector.least = selector.most = 0;
   }
+  // Such a filter has lost its deadline, if it had one, so it would wait for the end of the trace. Reports need the
+  // selectors at the top.
+  const bool selects_none = selector.rest != kNothing && draft_.is_truth(selector.rest, false);
+  if (selects_none && scope.outer != nullptr) return draft_.truth(selector.least == 0);
   if (selector.least > 0) return request(std::move(selector), inside);
   if (selector.most == kNothing) return draft_.truth(true);
   selector.least = std::exchange(selector.most, kNothing) + 1;

@@ -155,6 +155,7 @@ bool WayChooser::waits_for_end(ExprId id) {
   using enum Expr::Op;
   const Expr& expr = draft_[id];
   const auto waits = [&](ExprId operand) { return waits_for_end(operand); };
+  if (!draft_.reads(id).parameters.empty()) return false;  // those may be known at any time
   if (expr.op == Select) return can_be_framed(id);
   if (expr.op == Read) return draft_.cells[expr.index].origin == NodeCell::Origin::Return;
   if (expr.op == Not || expr.op == And || expr.op == Or) return std::ranges::all_of(expr.operands, waits);

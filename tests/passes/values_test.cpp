@@ -223,6 +223,33 @@ TEST(Values, AKeyThatIsKnownBeforeItsNodeEndsDelaysNoVerdict) {
   EXPECT_EQ(decision.event, 2);
 }
 
+TEST(Values, ABodyThatAlwaysHoldsDoesNotOutliveItsDeadline) {
+  const Specification specification = specification_of(R"(
+    assume time_ordered
+    property p = some node as x { every later node[time <= x.time] { true } })");
+  const auto time =
+      FieldId(std::ranges::find(specification.fields, "time", &Field::name) - specification.fields.begin());
+  const Trace trace = {{EventKind::Event, {{time, int64_t{1}}}}, {EventKind::Event, {{time, int64_t{2}}}}};
+  const passes::Decision decision =
+      passes::Replayer(specification, value_goals(specification, false), {}).run(trace)[0];
+  EXPECT_TRUE(decision.holds);
+  EXPECT_FALSE(decision.at_end);
+}
+
+TEST(Values, AKeyMayMixAReturnFieldWithAValue) {
+  const Specification specification = specification_of(R"(
+    field k: int
+    property p = some value v of k { some node as x { some earlier node[k == x.return.k + v] } })");
+  const auto k = FieldId(std::ranges::find(specification.fields, "k", &Field::name) - specification.fields.begin());
+  const Trace trace = {{EventKind::Event, {{k, int64_t{5}}}},
+                       {EventKind::Call, {{k, int64_t{2}}}},
+                       {EventKind::Return, {{k, int64_t{3}}}}};
+  const passes::Decision decision =
+      passes::Replayer(specification, value_goals(specification, false), {}).run(trace)[0];
+  EXPECT_TRUE(decision.holds);
+  EXPECT_EQ(decision.event, 3);
+}
+
 TEST(Values, NoProofIsFalse) {
   size_t proved = 0;
   size_t refuted = 0;
