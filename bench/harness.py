@@ -90,7 +90,7 @@ def against_goal(found: float, most: float | None) -> list[str]:
     """The cells for a ratio, its goal, and whether it meets that."""
     if most is None:
         return [f"{found:.2f}", "", ""]
-    return [f"{found:.2f}", f"{most:g}", "met" if round(found, 2) <= most else "not met"]
+    return [f"{found:.2f}", f"{most:g}", "met" if found <= most else "not met"]
 
 
 def processor() -> str:

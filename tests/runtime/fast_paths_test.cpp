@@ -149,15 +149,17 @@ TEST(FastPaths, AgreeOnLogsWithNoSteadyOrderOfKeys) {
   EXPECT_GT(compare_ways(Format::Events, {"n:int", "a.b.c", "long_key_2.n", "namé.n"}, make_log), 15'000);
 }
 
+auto profile_of(std::string (RecordMaker::*next_record)()) {
+  return [next_record](RecordMaker& maker) {
+    std::string profile = "[" + (maker.*next_record)();
+    for (int record = 0; record < 500; ++record) append(profile, ',', maker.space, (maker.*next_record)());
+    return profile + ']';
+  };
+}
+
 TEST(FastPaths, AgreeOnProfiles) {
-  for (const auto next_record : {&RecordMaker::slice, &RecordMaker::mark}) {
-    const auto make_profile = [next_record](RecordMaker& maker) {
-      std::string profile = "[" + (maker.*next_record)();
-      for (int record = 0; record < 500; ++record) append(profile, ',', maker.space, (maker.*next_record)());
-      return profile + ']';
-    };
-    EXPECT_GT(compare_ways(Format::Chrome, {"time:int", "args.m:int"}, make_profile), 4000);
-  }
+  EXPECT_GT(compare_ways(Format::Chrome, {"time:int"}, profile_of(&RecordMaker::slice)), 5000);
+  EXPECT_GT(compare_ways(Format::Chrome, {"time:int", "args.m:int"}, profile_of(&RecordMaker::mark)), 4000);
 }
 
 TEST(FastPaths, AgreeOnSpans) {

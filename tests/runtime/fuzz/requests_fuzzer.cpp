@@ -101,7 +101,7 @@ void check_request(std::string_view request) {
     held.add(arrival);
     const std::string seen = played(held);
     held.add(arrival);
-    demand(played(held) == seen, "a repeat changes the trace");
+    demand(held.name() == arrival.name() && played(held) == seen, "a repeat changes the trace");
     const std::string json = otlp_protobuf_to_json(without_repeats(held.originals()));
     demand(is_utf8(seen) && is_utf8(json), "some text is not UTF-8");
     // Only JSON can have a key twice, or an id that protobuf has no room for.
