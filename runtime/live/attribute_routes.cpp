@@ -1,13 +1,13 @@
 #include "runtime/live/attribute_routes.h"
 
 #include "runtime/json/key_tree.h"
+#include "runtime/readers/spans/span.h"
 #include "runtime/text/strings.h"
 
 namespace nwp::runtime {
 namespace {
 
-constexpr std::string_view kOwnKeys = " name time id end service kind error ";
-constexpr std::string_view kPrefixOfHidden = "attributes.";
+bool is_own_key(std::string_view key) { return is_listed(key, kKeysOfAllNodes) || is_listed(key, kKeysOfSpans); }
 
 }  // namespace
 
@@ -21,8 +21,8 @@ AttributeRoutes::AttributeRoutes(const Fields& fields) {
     const Destination fallback = {field, fields[field].type, bit, bit};
     add(key, always, false);
     for (size_t at = 0; at < alternatives.size(); ++at) add(alternatives[at], at == 0 ? always : fallback, bit == 0);
-    if (key.starts_with(kPrefixOfHidden) && is_listed(key.substr(kPrefixOfHidden.size()), kOwnKeys))
-      add(key.substr(kPrefixOfHidden.size()), fallback, true);
+    if (key.starts_with(kHiddenPrefix) && is_own_key(key.substr(kHiddenPrefix.size())))
+      add(key.substr(kHiddenPrefix.size()), fallback, true);
     if (key == "name") name_.destinations.push_back(always);
   }
 }
@@ -32,7 +32,7 @@ void AttributeRoutes::add(std::string_view key, const Destination& destination, 
   routes_.resize(keys_.keys().size());
   Route& route = routes_[number - 1];
   route.destinations.push_back(destination);
-  route.is_unusual |= is_unusual || is_listed(key, kOwnKeys);
+  route.is_unusual |= is_unusual || is_own_key(key);
   last_bytes_[key.size() % last_bytes_.size()] |= key.empty() ? ~uint64_t{0} : uint64_t{1} << (key.back() & 63);
 }
 

@@ -31,10 +31,8 @@ OwnerMemo::Slot& OwnerMemo::slot_of(std::string_view protobuf) {
 }
 
 std::string_view OwnerMemo::keep(std::string_view bytes) {
-  if (bytes.empty()) return "";
   bytes_ += bytes.size();
-  char* kept = arena_.allocate(bytes.size());
-  return {kept, bytes.copy(kept, bytes.size())};
+  return arena_.keep(bytes);
 }
 
 PackedOwner OwnerMemo::add(std::string_view protobuf, const PackedOwner& owner) {

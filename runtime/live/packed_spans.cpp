@@ -69,12 +69,6 @@ std::string_view Packer::pack_resource(const Resource* resource) {
   return pack_row(PackedHead{0, PackedItem::Resource}, resource != nullptr ? resource->row : nullptr);
 }
 
-std::string_view Packer::keep(std::string_view bytes) {
-  if (bytes.empty()) return "";
-  char* kept = arena_.allocate(bytes.size());
-  return {kept, bytes.copy(kept, bytes.size())};
-}
-
 void Unpacker::reserve(size_t size) {
   // One huge trace must not keep its memory for ever.
   constexpr size_t kKeptBytes = 1 << 20;

@@ -63,7 +63,7 @@ class Packer {
   std::string_view pack_scope(const Resource* scope);
   std::string_view pack_resource(const Resource* resource);
 
-  std::string_view keep(std::string_view bytes);
+  std::string_view keep(std::string_view bytes) { return arena_.keep(bytes); }
   void clear() {
     arena_.clear();
     room_ = {};

@@ -31,14 +31,13 @@ class RowWriter {
 
   [[gnu::always_inline]] bool put_bits(uint32_t field, uint64_t bits) {
     if (at_ > end_) return false;
-    Rows::put(at_, static_cast<Rows::Tag>(field));
-    Rows::put(at_, bits);
+    Rows::put_word(at_, field, bits);
     return true;
   }
 
   // Returns the end of the row.
   char* finish() {
-    Rows::put(at_, Rows::kEndOfRow);
+    Rows::put_end(at_);
     return at_;
   }
 

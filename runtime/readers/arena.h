@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <memory>
 #include <new>
+#include <string_view>
 #include <vector>
 
 namespace nwp::runtime {
@@ -20,7 +21,13 @@ class Arena {
     take(size);
     return start;
   }
-  // The same in two steps, for what learns its size as it is written.
+  // A copy, which is never null.
+  std::string_view keep(std::string_view bytes) {
+    if (bytes.empty()) return "";
+    char* kept = allocate(bytes.size());
+    return {kept, bytes.copy(kept, bytes.size())};
+  }
+  // `allocate` in two steps, for what learns its size as it is written.
   char* room_for(size_t most) {
     if (most > left_) grow(most);
     return next_;

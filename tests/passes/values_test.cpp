@@ -28,6 +28,14 @@ std::vector<passes::ValueGoal> value_goals(const Specification& specification, b
   return goals;
 }
 
+FieldId field_named(const Specification& specification, const std::string& name) {
+  return FieldId(std::ranges::find(specification.fields, name, &Field::name) - specification.fields.begin());
+}
+
+std::vector<passes::Decision> decisions_on(const Specification& specification, const Trace& trace) {
+  return passes::Replayer(specification, value_goals(specification, false), {}).run(trace);
+}
+
 // The evaluator's view of one property on one trace.
 class Expectation {
  public:
@@ -182,16 +190,14 @@ TEST(Values, AnUnknownKeyDelaysNoVerdictHoweverManyNodesCameBefore) {
     property by_key = every node["b"] as x { some earlier node["a" and j == x.j and k == x.return.k] }
     property by_order = every node["b"] as x { some earlier sibling["a" and j >= x.j and k == x.return.k] }
     property by_count = every node["b"] as x { at least 201 earlier nodes["a" and k == x.return.k] })");
-  const auto field = [&](const std::string& name) {
-    return FieldId(std::ranges::find(specification.fields, name, &Field::name) - specification.fields.begin());
-  };
+  const FieldId k = field_named(specification, "k");
+  const FieldId j = field_named(specification, "j");
   Trace trace;
   for (int64_t at = 0; at < 200; ++at)
-    trace.push_back({EventKind::Event, {{kNameField, std::string("a")}, {field("k"), at}, {field("j"), at}}});
-  trace.push_back({EventKind::Call, {{kNameField, std::string("b")}, {field("j"), int64_t{200}}}});
-  trace.push_back({EventKind::Return, {{field("k"), int64_t{3}}}});
-  for (const passes::Decision& decision :
-       passes::Replayer(specification, value_goals(specification, false), {}).run(trace)) {
+    trace.push_back({EventKind::Event, {{kNameField, std::string("a")}, {k, at}, {j, at}}});
+  trace.push_back({EventKind::Call, {{kNameField, std::string("b")}, {j, int64_t{200}}}});
+  trace.push_back({EventKind::Return, {{k, int64_t{3}}}});
+  for (const passes::Decision& decision : decisions_on(specification, trace)) {
     EXPECT_FALSE(decision.holds);
     EXPECT_EQ(decision.event, 201);
   }
@@ -201,12 +207,11 @@ TEST(Values, AnUnknownWitnessDelaysNoVerdict) {
   const Specification specification = specification_of(R"(
     field k: int
     property p = every node["b"] { some value v of k { return.k == v and some earlier node[k == v and k > v] } })");
-  const auto k = FieldId(std::ranges::find(specification.fields, "k", &Field::name) - specification.fields.begin());
+  const FieldId k = field_named(specification, "k");
   const Trace trace = {{EventKind::Event, {{k, int64_t{1}}}},
                        {EventKind::Call, {{kNameField, std::string("b")}}},
                        {EventKind::Return, {{k, int64_t{1}}}}};
-  const passes::Decision decision =
-      passes::Replayer(specification, value_goals(specification, false), {}).run(trace)[0];
+  const passes::Decision decision = decisions_on(specification, trace)[0];
   EXPECT_FALSE(decision.holds);
   EXPECT_EQ(decision.event, 2);
 }
@@ -215,10 +220,9 @@ TEST(Values, AKeyThatIsKnownBeforeItsNodeEndsDelaysNoVerdict) {
   const Specification specification = specification_of(R"(
     field k: int
     property p = some value v of k { some node[k == v] { v > 0 iff some descendant } })");
-  const auto k = FieldId(std::ranges::find(specification.fields, "k", &Field::name) - specification.fields.begin());
+  const FieldId k = field_named(specification, "k");
   const Trace trace = {{EventKind::Call, {{k, int64_t{1}}}}, {EventKind::Event, {}}, {EventKind::Return, {}}};
-  const passes::Decision decision =
-      passes::Replayer(specification, value_goals(specification, false), {}).run(trace)[0];
+  const passes::Decision decision = decisions_on(specification, trace)[0];
   EXPECT_TRUE(decision.holds);
   EXPECT_EQ(decision.event, 2);
 }
@@ -227,11 +231,9 @@ TEST(Values, ABodyThatAlwaysHoldsDoesNotOutliveItsDeadline) {
   const Specification specification = specification_of(R"(
     assume time_ordered
     property p = some node as x { every later node[time <= x.time] { true } })");
-  const auto time =
-      FieldId(std::ranges::find(specification.fields, "time", &Field::name) - specification.fields.begin());
+  const FieldId time = field_named(specification, "time");
   const Trace trace = {{EventKind::Event, {{time, int64_t{1}}}}, {EventKind::Event, {{time, int64_t{2}}}}};
-  const passes::Decision decision =
-      passes::Replayer(specification, value_goals(specification, false), {}).run(trace)[0];
+  const passes::Decision decision = decisions_on(specification, trace)[0];
   EXPECT_TRUE(decision.holds);
   EXPECT_FALSE(decision.at_end);
 }
@@ -240,12 +242,11 @@ TEST(Values, AKeyMayMixAReturnFieldWithAValue) {
   const Specification specification = specification_of(R"(
     field k: int
     property p = some value v of k { some node as x { some earlier node[k == x.return.k + v] } })");
-  const auto k = FieldId(std::ranges::find(specification.fields, "k", &Field::name) - specification.fields.begin());
+  const FieldId k = field_named(specification, "k");
   const Trace trace = {{EventKind::Event, {{k, int64_t{5}}}},
                        {EventKind::Call, {{k, int64_t{2}}}},
                        {EventKind::Return, {{k, int64_t{3}}}}};
-  const passes::Decision decision =
-      passes::Replayer(specification, value_goals(specification, false), {}).run(trace)[0];
+  const passes::Decision decision = decisions_on(specification, trace)[0];
   EXPECT_TRUE(decision.holds);
   EXPECT_EQ(decision.event, 3);
 }

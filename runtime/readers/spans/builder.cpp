@@ -7,13 +7,7 @@
 #include "runtime/text/utf8.h"
 
 namespace nwp::runtime {
-namespace {
-
-constexpr std::string_view kHiddenPrefix = "attributes.";
-constexpr std::string_view kKeysOfAllNodes = " name time ";
-constexpr std::string_view kKeysOfSpans = " id end service kind error ";
-
-}  // namespace
+namespace {}  // namespace
 
 SpanBuilder::SpanBuilder(const Reading& reading, SpanStore& store, Origin origin)
     : in_(reading),

@@ -72,4 +72,9 @@ inline constexpr std::string_view kScopeNameKey = "otel.scope.name";
 inline constexpr std::string_view kScopeVersionKey = "otel.scope.version";
 inline constexpr std::string_view kStatusMessageKey = "otel.status_description";
 
+// The keys that a node has of itself. An attribute with one of them is read by that key after the prefix.
+inline constexpr std::string_view kKeysOfAllNodes = " name time ";
+inline constexpr std::string_view kKeysOfSpans = " id end service kind error ";
+inline constexpr std::string_view kHiddenPrefix = "attributes.";
+
 }  // namespace nwp::runtime
